@@ -1,0 +1,137 @@
+import js from '@eslint/js';
+import ts from 'typescript-eslint';
+
+const THROUGH_HOST = 'Reach the operating system through Host, so that the simulator can stand in.';
+
+/** The host implementations, and code that is real by nature and never simulated. */
+const REAL_WORLD = [
+  'daemon/src/host/node/**',
+  'daemon/src/tools/**',
+  'vtc-runner/src/{cli,init,library,suite,simulation,reproduce,conform}/**',
+  'vtc-runner/src/entities/{shell,process,haproxy,syslog,load}{.ts,/**}',
+  'vtc-runner/src/entities/varnish/real/**',
+  '**/*.entry.ts',
+];
+
+const SYSTEM_MODULES = {
+  regex:
+    '^((node:)?(net|dgram|dns|tls|https?|http2|child_process|cluster|worker_threads|fs|os|timers|perf_hooks)(/promises)?|koffi|execa)$',
+  message: THROUGH_HOST,
+};
+
+function forbid(regex, message) {
+  return { regex, message };
+}
+
+const DAEMON_STANDS_ALONE = forbid(
+  '/(vtc-runner|reports)/',
+  'The daemon imports neither the runner nor the reporters.',
+);
+
+/** Which way imports may point. A later entry replaces an earlier one for the files of both. */
+const LAYERS = [
+  { files: 'daemon/src/**', forbidden: [DAEMON_STANDS_ALONE] },
+  {
+    files: 'daemon/src/{http,http1,http2,proxy-protocol}/**',
+    forbidden: [
+      DAEMON_STANDS_ALONE,
+      forbid(
+        '\\.\\./(cache|storage|backend|worker|manager|vcl|vmods|filters)/',
+        'Codecs know nothing of the cache.',
+      ),
+    ],
+  },
+  {
+    files: 'daemon/src/{cache,storage,rows}/**',
+    forbidden: [
+      DAEMON_STANDS_ALONE,
+      forbid(
+        '\\.\\./(http1|http2|proxy-protocol|backend|worker|manager)/|/host/network',
+        'The cache knows nothing of sockets.',
+      ),
+    ],
+  },
+  {
+    files: 'vtc-runner/src/**',
+    forbidden: [
+      forbid('/daemon/src/(?!index\\.js$)', "The runner imports only the daemon's public entry."),
+    ],
+  },
+  {
+    files: 'reports/src/**',
+    forbidden: [forbid('/(daemon|vtc-runner)/', 'Reporters import nothing but the result types.')],
+  },
+];
+
+function importRules({ files, forbidden }) {
+  const restrict = (patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
+  return [
+    { files: [`${files}/*.ts`], rules: restrict(forbidden) },
+    {
+      files: [`${files}/*.ts`],
+      ignores: REAL_WORLD,
+      rules: restrict([...forbidden, SYSTEM_MODULES]),
+    },
+  ];
+}
+
+export default ts.config(
+  { ignores: ['dist/', 'reports/out/', '**/*.generated.ts'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    rules: {
+      eqeqeq: 'error',
+      // tsc reports undefined names, and protocol code matches control characters on purpose.
+      'no-undef': 'off',
+      'no-control-regex': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['*/src/**/*.ts'],
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'max-lines': ['error', { max: 500 }],
+    },
+  },
+  {
+    files: ['*/src/**/*.ts'],
+    ignores: REAL_WORLD,
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['setTimeout', 'setInterval', 'setImmediate', 'performance', 'process'].map((name) => ({
+          name,
+          message: THROUGH_HOST,
+        })),
+      ],
+      'no-restricted-properties': [
+        'error',
+        { object: 'Date', property: 'now', message: THROUGH_HOST },
+        { object: 'Math', property: 'random', message: THROUGH_HOST },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'NewExpression[callee.name="Date"][arguments.length=0]',
+          message: THROUGH_HOST,
+        },
+        {
+          selector: ':matches(Program, ExportNamedDeclaration) > VariableDeclaration[kind="let"]',
+          message: 'No module-level mutable state: one process holds several daemons.',
+        },
+      ],
+    },
+  },
+  LAYERS.flatMap(importRules),
+  {
+    // Chai asserts with bare property reads.
+    files: ['*/test/**'],
+    rules: {
+      '@typescript-eslint/no-unused-expressions': 'off',
+      '@typescript-eslint/no-explicit-any': 'off',
+    },
+  },
+);
