@@ -1,0 +1,34 @@
+import type { Clock } from '../host/index.js';
+
+/** Fetches that wait, first come first served, for a backend to fall below `.max_connections`. */
+export class WaitQueue {
+  private readonly waiters = new Set<(admitted: boolean) => void>();
+
+  constructor(private readonly clock: Clock) {}
+
+  get length(): number {
+    return this.waiters.size;
+  }
+
+  wait(timeout: number, done: (admitted: boolean) => void): void {
+    const finish = (admitted: boolean): void => {
+      timer.cancel();
+      this.waiters.delete(finish);
+      // The caller is in the middle of giving up a connection, or of a CLI command.
+      this.clock.defer(() => done(admitted));
+    };
+    const timer = this.clock.after(timeout, () => finish(false));
+    this.waiters.add(finish);
+  }
+
+  /** Hands a place to the first waiter. False if nobody waits. */
+  admitNext(): boolean {
+    const [first] = this.waiters;
+    first?.(true);
+    return first !== undefined;
+  }
+
+  rejectAll(): void {
+    for (const finish of this.waiters) finish(false);
+  }
+}

@@ -1,0 +1,12 @@
+export type * from './accounts.js';
+export * from './addresses.js';
+export type * from './clock.js';
+export * from './ip.js';
+export type * from './files.js';
+export type * from './host.js';
+export type * from './network.js';
+export type * from './pcre2.js';
+export type * from './processes.js';
+export * from './system-error.js';
+export * from './timer-heap.js';
+export type { Latin1Buffer } from './latin1.js';

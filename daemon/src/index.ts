@@ -1,0 +1,22 @@
+// The daemon's public entry: all that the runner may import.
+import type { Host, Program } from './host/index.js';
+
+export * from './host/index.js';
+export * from './host/node/index.js';
+export * from './cli/index.js';
+export * from './telemetry/index.js';
+export * from './version.js';
+export { matchesGlob } from './vcl/glob.js';
+export { LIMITS as VCL_LIMITS } from './vcl/limits.js';
+export { CompileError as VclCompileError } from './vcl/source/diagnostics.js';
+export { tokenize as tokenizeVcl } from './vcl/source/lexer.js';
+export { expandGlob } from './vcl/source/search-path.js';
+export type { Token as VclToken } from './vcl/source/token.js';
+export { BUNDLED_MODULE_NAMES } from './vmods/names.js';
+
+/** The daemon itself, for the simulator. Loading it would slow the start of every real run. */
+export async function loadPrograms(): Promise<Record<Program, (host: Host) => void>> {
+  const { runManager } = await import('./manager/index.js');
+  const { runWorker } = await import('./worker/control/index.js');
+  return { vtcd: runManager, 'vtcd-worker': runWorker };
+}

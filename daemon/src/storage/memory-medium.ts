@@ -1,0 +1,77 @@
+import {
+  ExtentAllocator,
+  offsetOf,
+  REGION_SPAN_BYTES,
+  regionOf,
+  type RegionSupply,
+} from './extent-allocator.js';
+import type { Medium } from './medium.js';
+
+const FIRST_REGION_BYTES = 64 * 1024;
+const GRANULE_BYTES = 8;
+
+/** One buffer, also seen as numbers. Every extent starts at a multiple of eight bytes. */
+export interface MemoryRegion {
+  readonly bytes: Buffer;
+  readonly doubles: Float64Array;
+  readonly integers: Int32Array;
+}
+
+function createRegion(sizeBytes: number): MemoryRegion {
+  const bytes = Buffer.allocUnsafeSlow(sizeBytes);
+  return { bytes, doubles: new Float64Array(bytes.buffer), integers: new Int32Array(bytes.buffer) };
+}
+
+const RELEASED = createRegion(0);
+
+/**
+ * A few large buffers, divided by hand. Freed space is reused at once, where a buffer for each
+ * body would wait for the garbage collector and make its every run longer.
+ */
+export class MemoryMedium implements Medium, RegionSupply {
+  readonly allocator = new ExtentAllocator(this, GRANULE_BYTES);
+  readonly usefulExtentBytes = 8 * 1024;
+
+  private readonly regions: MemoryRegion[] = [];
+  private totalBytes = 0;
+
+  acquire(number: number, minimumBytes: number): number {
+    const doubledBytes = Math.max(FIRST_REGION_BYTES, minimumBytes, this.totalBytes);
+    const sizeBytes = Math.min(REGION_SPAN_BYTES, doubledBytes);
+    if (sizeBytes < minimumBytes) return 0;
+    try {
+      this.regions[number] = createRegion(sizeBytes);
+    } catch (error) {
+      if (error instanceof RangeError) return 0;
+      throw error;
+    }
+    this.totalBytes += sizeBytes;
+    return sizeBytes;
+  }
+
+  release(number: number): boolean {
+    this.totalBytes -= this.regions[number].bytes.length;
+    this.regions[number] = RELEASED;
+    return true;
+  }
+
+  /** The region that holds an address, at `offsetOf(address)`. */
+  regionAt(address: number): MemoryRegion {
+    return this.regions[regionOf(address)];
+  }
+
+  write(address: number, data: Buffer): void {
+    this.regionAt(address).bytes.set(data, offsetOf(address));
+  }
+
+  view(address: number, sizeBytes: number): Buffer {
+    const offset = offsetOf(address);
+    return this.regionAt(address).bytes.subarray(offset, offset + sizeBytes);
+  }
+
+  read(address: number, into: Buffer): void {
+    into.set(this.view(address, into.length));
+  }
+
+  close(): void {}
+}

@@ -1,0 +1,31 @@
+import type { Files } from '../host/index.js';
+import { Counters } from './counters/counters.js';
+import { Log } from './log/log.js';
+
+export const FILE_MODE = 0o640;
+
+/** Room for about 60,000 backends. Pages that are never touched cost nothing. */
+const COUNTERS_BYTES = 32 * 1024 * 1024;
+
+/** Made by the manager and sent to the worker, as JSON. */
+export interface WorkerTelemetryPlan {
+  readonly number: number;
+  readonly logPath: string;
+  readonly logBytes: number;
+  readonly countersPath: string;
+  readonly firstId: number;
+}
+
+export interface WorkerTelemetry {
+  readonly log: Log;
+  readonly counters: Counters;
+}
+
+/** Creates the worker's files, so it must run before the worker drops its privileges. */
+export function openWorkerTelemetry(files: Files, plan: WorkerTelemetryPlan): WorkerTelemetry {
+  const counters = new Counters(
+    files.createMapped(plan.countersPath, COUNTERS_BYTES, FILE_MODE).memory,
+  );
+  const ring = files.createMapped(plan.logPath, plan.logBytes, FILE_MODE);
+  return { log: new Log(ring.memory, counters.main, plan.firstId), counters };
+}

@@ -1,0 +1,4 @@
+import { runTool } from '../common/tool.js';
+import { vtchist } from './vtchist.js';
+
+void runTool(vtchist);

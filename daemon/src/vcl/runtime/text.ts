@@ -1,0 +1,29 @@
+/** VCL strings are bytes, so only ASCII letters have a case. */
+const BEYOND_ASCII = /[\x80-\xff]/;
+
+const UPPER_CASE = /[A-Z]/;
+
+export function toUpper(text: string): string {
+  if (!BEYOND_ASCII.test(text)) return text.toUpperCase();
+  return text.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
+}
+
+export function toLower(text: string): string {
+  if (!UPPER_CASE.test(text)) return text;
+  if (!BEYOND_ASCII.test(text)) return text.toLowerCase();
+  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
+/** A string with a character that is no byte can only be meant as text: it becomes UTF-8. */
+export function toBytes(text: string): string {
+  return /[^\0-\xff]/.test(text) ? Buffer.from(text).toString('latin1') : text;
+}
+
+/** C's `%.3f`, which unlike `toFixed` keeps the sign of zero and rounds a tie to the even digit. */
+export function formatReal(value: number): string {
+  if (Object.is(value, -0)) return '-0.000';
+  // The only ties that a double can hold are the odd sixteenths.
+  if (Math.abs(value * 16) % 2 !== 1) return value.toFixed(3);
+  const truncated = value.toFixed(4).slice(0, -1);
+  return Number(truncated.at(-1)) % 2 === 0 ? truncated : value.toFixed(3);
+}

@@ -1,0 +1,21 @@
+/** Those of `BUNDLED_MODULES`, for the runner, whose start the modules themselves would slow. */
+export const BUNDLED_MODULE_NAMES: readonly string[] = [
+  'accept',
+  'blob',
+  'bodyaccess',
+  'cookie',
+  'directors',
+  'h2',
+  'header',
+  'proxy',
+  'purge',
+  'saintmode',
+  'std',
+  'str',
+  'tcp',
+  'unix',
+  'var',
+  'vsthrottle',
+  'vtc',
+  'xkey',
+];

@@ -1,0 +1,50 @@
+import { PROTECTED_HEADERS } from '../tables/variables.js';
+import type { Message } from '../http/message.js';
+import { isHeaderName, isHeaderValue } from '../vcl/runtime/headers.js';
+import { toBytes } from '../vcl/runtime/text.js';
+import type * as Api from './user-api.js';
+
+/** A message as a user's module sees it: names have no case, and a header stays one line. */
+export class UserMessage implements Api.Message {
+  readonly #message: Message;
+
+  constructor(message: Message) {
+    this.#message = message;
+  }
+
+  get(name: string): string | undefined {
+    return this.#message.get(name.toLowerCase());
+  }
+
+  getAll(name: string): string[] {
+    return this.#message.getAll(name.toLowerCase());
+  }
+
+  has(name: string): boolean {
+    return this.#message.has(name.toLowerCase());
+  }
+
+  set(name: string, value: string): void {
+    this.#message.set(changeable(name), checkedValue(name, value));
+  }
+
+  append(name: string, value: string): void {
+    this.#message.append(changeable(name), checkedValue(name, value));
+  }
+
+  remove(name: string): void {
+    this.#message.remove(changeable(name).toLowerCase());
+  }
+}
+
+function changeable(name: string): string {
+  if (!isHeaderName(name)) throw new Error(`${JSON.stringify(name)} is not a header name`);
+  if (PROTECTED_HEADERS.includes(name.toLowerCase())) throw new Error(`${name} is read only`);
+  return name;
+}
+
+function checkedValue(name: string, value: string): string {
+  const bytes = toBytes(String(value));
+  if (!isHeaderValue(bytes)) throw new Error(`the value of ${name} has a control character`);
+  return bytes;
+}

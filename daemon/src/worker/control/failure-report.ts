@@ -1,0 +1,31 @@
+import { Fetch } from '../fetch/fetch.js';
+import { Request } from '../request/request.js';
+import { Session } from '../session.js';
+import type { Task } from '../task.js';
+
+export function describeError(error: unknown): string {
+  return `${error instanceof Error ? error.stack : String(error)}\n`;
+}
+
+/** Request data ends up on terminals and in syslog. */
+function printable(line: string): string {
+  return line.replace(
+    /[^ -~]/g,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+/** For `panic.show`. */
+export function describeTransaction(transaction: Task | Session): string {
+  if (!(transaction instanceof Session)) return describeTask(transaction);
+  const { log, client, socket } = transaction;
+  return `sess ${log.id} from ${client.ip} ${client.port} on ${socket.name}\n`;
+}
+
+function describeTask(task: Task): string {
+  const head =
+    task instanceof Request ? task.req.text : task instanceof Fetch ? task.bereq.text : '';
+  const lines = head.split('\r\n').filter(Boolean).map(printable);
+  const heading = `${task instanceof Fetch ? 'bereq' : 'req'} ${task.id} in VCL ${task.vcl.name}:`;
+  return `${[heading, ...lines].join('\n  ')}\n`;
+}

@@ -1,0 +1,4 @@
+import { createNodeHost } from '../../host/node/index.js';
+import { runWorker } from './index.js';
+
+runWorker(createNodeHost());

@@ -1,0 +1,23 @@
+import { createHash } from 'node:crypto';
+
+/**
+ * What `vcl_hash` has been given. The cache is keyed on that text itself, so a hit computes no
+ * digest, and the SHA-256 that Varnish would use is made only if VCL asks for it.
+ */
+export class RequestHash {
+  key = '';
+
+  /** `hash_data`. A mark ends each piece, so that "ab", "c" is not "a", "bc". */
+  add(piece: string): void {
+    this.key += `${piece}\0`;
+  }
+
+  /** `req.hash`. */
+  digest(): Buffer {
+    return digestOf(this.key);
+  }
+}
+
+export function digestOf(key: string): Buffer {
+  return createHash('sha256').update(key, 'latin1').digest();
+}
