@@ -1,0 +1,90 @@
+// What can be told of a script's entities from all of their mentions together.
+import { startsEntity, type Visit } from '../engine/walk.js';
+import { didYouMean } from '../language/suggest.js';
+import type { Word } from '../language/word.js';
+import type { Finding } from './findings.js';
+
+/** Options that only use an entity. Any other mention says what the entity is. */
+const USING_OPTION =
+  /^-(wait.*|stop|break|expect.*|match-text|vsc|vsl_catchup|kill|close|write.*|screen.dump|need-bytes)$/;
+
+/** Each is nothing without its block, so starting one does not define it. A server still listens. */
+const NEEDS_BLOCK = ['client', 'process', 'logexpect', 'syslog'];
+
+export class Mentions {
+  private readonly byEntity = new Map<string, Visit[]>();
+  private readonly asserting = new Set<Visit>();
+
+  add(visit: Visit): void {
+    if (visit.verb.asserts) {
+      for (let outer = visit.parent; outer; outer = outer.parent) this.asserting.add(outer);
+    }
+    if (visit.verb.entityLetter === undefined) return;
+    const key = `${visit.verb.name} ${nameOf(visit).text}`;
+    const visits = this.byEntity.get(key) ?? [];
+    visits.push(visit);
+    this.byEntity.set(key, visits);
+  }
+
+  /** Of one kind, or of all. */
+  definedNames(kind?: string): string[] {
+    return [...this.byEntity.values()]
+      .filter(
+        (visits) => (kind === undefined || visits[0].verb.name === kind) && visits.some(defines),
+      )
+      .map(([first]) => nameOf(first).text);
+  }
+
+  findings(): Finding[] {
+    return [...this.byEntity.values()].flatMap((visits) => [
+      ...(visits.some(defines) || this.isDispatched(visits[0])
+        ? []
+        : this.undefinedEntity(visits[0].verb.name, nameOf(visits[0]))),
+      ...visits.flatMap((visit) => this.missingDaemon(visit)),
+      ...this.neverStarted(visits),
+    ]);
+  }
+
+  /** Each connection of a dispatching server gets a server of its own: s1, s2 and so on. */
+  private isDispatched(visit: Visit): boolean {
+    const dispatches = this.byEntity.get('server s0')?.some(({ call }) => call.has('-dispatch'));
+    return visit.verb.name === 'server' && /^s\d+$/.test(nameOf(visit).text) && !!dispatches;
+  }
+
+  private undefinedEntity(kind: string, { text, span }: Word): Finding[] {
+    if (text.includes('${')) return [];
+    const hint = didYouMean(text, this.definedNames(kind));
+    return [
+      { severity: 'error', message: `${kind} ${text} is used, but never defined`, at: span, hint },
+    ];
+  }
+
+  private missingDaemon({ verb, call }: Visit): Finding[] {
+    const daemon = verb.name === 'logexpect' ? call.value('-v') : undefined;
+    return daemon && !this.byEntity.has(`varnish ${daemon.text}`)
+      ? this.undefinedEntity('varnish', daemon)
+      : [];
+  }
+
+  private neverStarted(visits: readonly Visit[]): Finding[] {
+    const checking = visits.find((visit) => this.asserting.has(visit) && visit.call.has(''));
+    if (!checking || visits.some(startsEntity)) return [];
+    if (checking.parent?.verb.name === 'include') return [];
+    const { text, span } = nameOf(checking);
+    const message = `${checking.verb.name} ${text} has expectations, but is never started`;
+    return [{ severity: 'warning', message, at: span }];
+  }
+}
+
+function nameOf({ call }: Visit): Word {
+  return call.values[0];
+}
+
+function defines({ verb, call }: Visit): boolean {
+  if (verb.name === 'barrier')
+    return call.values.some(({ text }) => /^(cond|sock)$|\$\{/.test(text));
+  // It watches v1 unless told otherwise, so it needs no definition.
+  if (verb.name === 'vsm') return true;
+  if (NEEDS_BLOCK.includes(verb.name)) return call.has('') || call.has('-v');
+  return call.options.length === 0 || call.options.some(({ name }) => !USING_OPTION.test(name));
+}

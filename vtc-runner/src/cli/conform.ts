@@ -1,0 +1,67 @@
+import { Option, type Command } from 'commander';
+import { LEVELS, type Level } from '../../../reports/src/results.js';
+import { REPORT_HELP, reportTarget, type ReportTarget } from './reports.js';
+import { assignment, collect, duration, pattern, wholeNumber } from './values.js';
+
+export interface ConformFlags {
+  readonly target?: readonly string[];
+  readonly running?: string;
+  readonly origin?: string;
+  readonly match?: readonly RegExp[];
+  readonly exclude?: readonly RegExp[];
+  readonly list?: boolean;
+  readonly define?: readonly string[];
+  readonly jobs?: number;
+  readonly patience?: number;
+  readonly startTimeout?: number;
+  readonly failOn: Level;
+  readonly baseline?: string;
+  readonly updateBaseline?: boolean;
+  readonly report?: readonly ReportTarget[];
+  readonly matrix?: string;
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+}
+
+export function defineConform(command: Command): void {
+  const failOn = new Option('--fail-on <level>', 'The weakest level that fails the run');
+  command
+    .argument('[FILE|DIR...]', 'Checks to run in place of the shipped suite')
+    .option(
+      '-T, --target <name|file>',
+      'vtcd (the default), varnish, nginx, haproxy, or a description; repeatable',
+      collect,
+    )
+    .option('--running <address>', 'Check HTTP/1 on a proxy that is listening there already')
+    .option('--origin <address>', 'Where that proxy expects its origin')
+    .option(
+      '-m, --match <regex>',
+      'Run only checks whose name, section, level or title matches',
+      pattern,
+    )
+    .option('--exclude <regex>', 'Leave out checks that match', pattern)
+    .option('--list', 'Name the checks, and run nothing')
+    .option('-D, --define <name=value>', 'Define macro', assignment)
+    .option(
+      '-j, --jobs <count>',
+      'Run this many copies of a target (default: 2)',
+      wholeNumber(1, 64),
+    )
+    .option('--patience <duration>', 'How long to wait for an answer (default: 3s)', duration)
+    .option(
+      '--start-timeout <duration>',
+      'How long a target may pass no request on (default: 20s)',
+      duration,
+    )
+    .addOption(failOn.choices(LEVELS).default('MUST'))
+    .option('--baseline <file>', 'Do not fail on the failures that this file lists')
+    .option('--update-baseline', "Write this run's failures to that file")
+    .option('--report <kind=file>', REPORT_HELP, reportTarget)
+    .option('--matrix <file>', 'Write the whole matrix as Markdown')
+    .option('-q, --quiet', 'Show only the matrix')
+    .option('-v, --verbose', "Show every check's exchange and row")
+    .action(async (named: string[], flags: ConformFlags) => {
+      const { ConformCommand } = await import('../conform/command.js');
+      process.exitCode = await new ConformCommand(flags).execute(named);
+    });
+}

@@ -1,0 +1,120 @@
+import { createReadStream, existsSync, writeFileSync } from 'node:fs';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Imported, ImportOptions } from '../reproduce/import/index.js';
+import { MAXIMUM_INPUT_BYTES, MAXIMUM_VCL_BYTES } from '../reproduce/import/limits.js';
+import { causeOf, UsageError } from '../suite/usage-error.js';
+
+/** What `import` and `record` have in common. */
+export interface ScriptFlags extends Omit<ImportOptions, 'vcl' | 'vclFile'> {
+  readonly vcl?: string;
+  readonly output?: string;
+  readonly force?: boolean;
+}
+
+export function defineImport(command: Command): void {
+  withScriptFlags(command)
+    .argument(
+      '<FILE>',
+      'varnishlog text, curl commands, a curl -v transcript or a HAR file; - is standard input',
+    )
+    .addOption(
+      new Option('--format <kind>', 'What FILE is, if it holds several kinds').choices([
+        'log',
+        'curl',
+        'har',
+      ]),
+    )
+    .action(async (file: string, flags: ScriptFlags) => {
+      const options = await importOptions(flags);
+      const input = await readAtMost(file, MAXIMUM_INPUT_BYTES);
+      const { importScript } = await import('../reproduce/import/index.js');
+      await deliver(file === '-' ? 'standard input' : file, flags, () =>
+        importScript(input, options),
+      );
+    });
+}
+
+export function withScriptFlags(command: Command): Command {
+  return command
+    .option('-o, --output <file>', 'Write the script here, and not to standard output')
+    .option('--force', 'Let --output replace a file')
+    .option('--vcl <file>', 'The VCL that the traffic went through')
+    .option('--title <text>', "The script's title")
+    .option(
+      '--only <regex>',
+      'Take only requests whose host and URL match this regular expression',
+      toPattern,
+    )
+    .option(
+      '--keep-secrets',
+      'Leave cookies, credentials, tokens and client addresses as they are',
+    );
+}
+
+function toPattern(text: string): RegExp {
+  try {
+    return new RegExp(text);
+  } catch (error) {
+    throw new InvalidArgumentError((error as Error).message);
+  }
+}
+
+/** Also refuses an output that is in the way, before any work is done. */
+export async function importOptions(flags: ScriptFlags): Promise<ImportOptions> {
+  if (flags.output !== undefined && !flags.force && existsSync(flags.output)) {
+    throw new UsageError(`${flags.output} exists. Give --force to replace it.`);
+  }
+  return {
+    ...flags,
+    vclFile: flags.vcl === '-' ? undefined : flags.vcl,
+    vcl: flags.vcl === undefined ? undefined : await readAtMost(flags.vcl, MAXIMUM_VCL_BYTES),
+  };
+}
+
+async function readAtMost(file: string, mostBytes: number): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let bytes = 0;
+  try {
+    for await (const piece of file === '-' ? process.stdin : createReadStream(file)) {
+      if ((bytes += (piece as Buffer).length) > mostBytes)
+        throw new Error(`it is larger than ${mostBytes >> 20} MiB`);
+      pieces.push(piece as Buffer);
+    }
+  } catch (error) {
+    throw new UsageError(`Cannot read ${file}: ${causeOf(error)}`);
+  }
+  return Buffer.concat(pieces);
+}
+
+/** The script goes to its file or to standard output, and the notes about `source` to standard error. */
+export async function deliver(
+  source: string,
+  { output }: ScriptFlags,
+  make: () => Imported,
+): Promise<void> {
+  const { ImportError } = await import('../reproduce/import/index.js');
+  let imported: Imported;
+  try {
+    imported = make();
+  } catch (error) {
+    throw error instanceof ImportError
+      ? new UsageError(`Cannot import ${source}: ${error.message}`)
+      : error;
+  }
+  const { script, notes, requestCount } = imported;
+  for (const note of notes) process.stderr.write(`${source}: ${note}\n`);
+  if (output === undefined)
+    return void process.stdout.on('error', () => process.exit()).write(script);
+  try {
+    writeFileSync(output, script);
+  } catch (error) {
+    // A recording cannot be made again.
+    process.stdout.write(script);
+    throw new UsageError(
+      `Cannot write ${output}: ${causeOf(error)}. The script went to standard output.`,
+    );
+  }
+  process.stderr.write(
+    `Wrote ${output}, with ${requestCount} request${requestCount === 1 ? '' : 's'}.\n`,
+  );
+}

@@ -1,0 +1,68 @@
+// From what was thrown to the plain data of a report.
+import { SystemError } from '../../../daemon/src/index.js';
+import type { Diagnostic, Failure } from '../../../reports/src/results.js';
+import { ScriptFailure, type FailureFacts } from '../language/errors.js';
+import { pastedCharacterHint } from '../language/pasted.js';
+import type { Places } from '../language/places.js';
+import { fromBytes } from '../language/source.js';
+import type { Mishap } from './running-script.js';
+
+const MAXIMUM_VALUE_BYTES = 64 << 10;
+const MAXIMUM_MESSAGE_BYTES = 4096;
+const MAXIMUM_DETAIL_LINES = 200;
+
+export function toDiagnostic(message: string, facts: FailureFacts, places: Places): Diagnostic {
+  const place = facts.at && places.place(facts.at);
+  return {
+    message: fromBytes(message.slice(0, MAXIMUM_MESSAGE_BYTES)),
+    place,
+    label: facts.label && fromBytes(facts.label),
+    hint: facts.hint ? fromBytes(facts.hint) : place && pastedCharacterHint(place.excerpt.at(-1)!),
+  };
+}
+
+/** `summaries` is what the entities have to say about any failure. */
+export function toFailure(mishap: Mishap, summaries: readonly string[], places: Places): Failure {
+  const { error, actor, where } = mishap;
+  const known = error instanceof ScriptFailure ? error : unforeseen(error);
+  const { kind, facts } = known;
+  const details = [...(facts.details ?? []).slice(-MAXIMUM_DETAIL_LINES), ...summaries];
+  const [expected, actual] = aroundDifference(facts.expected, facts.actual);
+  const isStuck = kind === 'timeout' || kind === 'deadlock' || kind === 'interrupted';
+  return {
+    kind,
+    ...toDiagnostic(known.message, { ...facts, at: facts.at ?? mishap.span }, places),
+    actor,
+    where,
+    expected,
+    actual,
+    details:
+      details.length > 0
+        ? details.map((line) => fromBytes(line.slice(0, MAXIMUM_MESSAGE_BYTES)))
+        : undefined,
+    states: isStuck ? mishap.states : undefined,
+  };
+}
+
+function unforeseen(error: unknown): Pick<ScriptFailure, 'kind' | 'message' | 'facts'> {
+  if (error instanceof SystemError) return { kind: 'harness', message: error.message, facts: {} };
+  const stack = error instanceof Error ? error.stack?.split('\n').slice(1, 7) : undefined;
+  return {
+    kind: 'harness',
+    message: `The runner failed: ${error instanceof Error ? error.message : String(error)}`,
+    facts: { details: stack, hint: 'This is a fault in vtc, not in the script.' },
+  };
+}
+
+/** Long values are cut to the part where they first differ. */
+function aroundDifference(expected?: string, actual?: string): (string | undefined)[] {
+  let same = 0;
+  if (expected !== undefined && actual !== undefined) {
+    while (same < expected.length && expected[same] === actual[same]) same++;
+  }
+  const start = Math.max(0, same - MAXIMUM_VALUE_BYTES / 2);
+  const lead = start > 0 ? `(${start} equal bytes)...` : '';
+  return [expected, actual].map(
+    (value) => value && lead + fromBytes(value.slice(start, start + MAXIMUM_VALUE_BYTES)),
+  );
+}

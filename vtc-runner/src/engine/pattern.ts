@@ -1,0 +1,52 @@
+// Scripts write their patterns for PCRE2.
+import { loadPcre2, once, type Pcre2 } from '../../../daemon/src/index.js';
+import { ScriptError } from '../language/errors.js';
+import type { Span } from '../language/source.js';
+import { compileWithoutPcre2 } from './pattern-fallback.js';
+
+export interface PatternOptions {
+  readonly at?: Span;
+  readonly ignoreCase?: boolean;
+}
+
+/** Matching throws `ScriptError` if it takes too many steps. */
+export interface Pattern {
+  test(text: string): boolean;
+  /** The text of the match, and then of each group. */
+  exec(text: string): ArrayLike<string | undefined> | null;
+}
+
+/** PCRE2's own defaults. */
+const LIMITS = { matchLimit: 10_000_000, depthLimit: 10_000_000 };
+
+const library = once(() => ({ pcre2: loadPcre2() }));
+
+/** Throws `ScriptError` for a pattern that is wrong. */
+export function compilePattern(pattern: string, options: PatternOptions = {}): Pattern {
+  const { pcre2 } = library();
+  const compiled = pcre2
+    ? compileWith(pcre2, pattern, options)
+    : compileWithoutPcre2(pattern, options.ignoreCase);
+  if (typeof compiled !== 'string') return compiled;
+  throw new ScriptError(`Bad regular expression "${pattern}": ${compiled}`, { at: options.at });
+}
+
+function compileWith(pcre2: Pcre2, pattern: string, options: PatternOptions): Pattern | string {
+  const compiled = pcre2.compile(pattern, { ignoreCase: options.ignoreCase });
+  if ('message' in compiled) return compiled.message;
+  const match = (text: string): number[] | undefined => {
+    const offsets = compiled.match(text, 0, LIMITS);
+    if (typeof offsets !== 'string') return offsets;
+    throw new ScriptError(`A pattern backtracks too much: ${offsets}`, { at: options.at });
+  };
+  return {
+    test: (text) => match(text) !== undefined,
+    exec(text) {
+      const offsets = match(text);
+      if (!offsets) return null;
+      return Array.from({ length: offsets.length / 2 }, (_, group) =>
+        offsets[2 * group] < 0 ? undefined : text.slice(offsets[2 * group], offsets[2 * group + 1]),
+      );
+    },
+  };
+}

@@ -1,0 +1,231 @@
+import { createHash } from 'node:crypto';
+import { delimiter, join, resolve } from 'node:path';
+import type { Host, Timer } from '../../../daemon/src/index.js';
+import type { FailureKind, TestResult } from '../../../reports/src/results.js';
+import { LANGUAGE } from '../entities/index.js';
+import { ScriptFailure, type FailureFacts } from '../language/errors.js';
+import { loadSource, wholeFile } from '../language/load.js';
+import { fromBytes, toBytes } from '../language/source.js';
+import { BUILT_IN_MACROS, PATH_MACROS } from './built-in-macros.js';
+import { Cancelled, type Entity } from './context.js';
+import { toDiagnostic, toFailure } from './describe.js';
+import type { Job } from './job.js';
+import type { Machine } from './machine.js';
+import { RunningScript } from './running-script.js';
+import { requireTitle } from './title.js';
+import { warnOfUnreachedExpectations } from './unreached.js';
+
+/** Whoever may still be using another entity finishes before it. Kinds not named come first. */
+const FINISHING_ORDER = [
+  'barrier',
+  'client',
+  'haproxy',
+  'logexpect',
+  'process',
+  'server',
+  'syslog',
+  'tunnel',
+  'varnish',
+];
+
+const PROXY_KINDS = ['varnish', 'haproxy'];
+
+/** For each step of the clean-up, after which it goes on without that step. */
+const CLEAN_UP_SECONDS = 5;
+
+/** A jailed worker must be able to enter the folder. */
+const FOLDER_MODE = 0o755;
+
+class Abort extends ScriptFailure {
+  constructor(
+    readonly kind: FailureKind,
+    message: string,
+    facts?: FailureFacts,
+  ) {
+    super(message, facts);
+  }
+}
+
+export interface RunOptions {
+  readonly machine?: Machine;
+  /** Awaited once all else has finished without a failure. It may throw one. */
+  readonly beforeDaemonsFinish?: () => Promise<void>;
+}
+
+/** One script, from its file to its result, leaving nothing behind. */
+export class ScriptRun {
+  private readonly script: RunningScript;
+  private readonly id: string;
+  private summaries: string[] = [];
+
+  constructor(
+    private readonly job: Job,
+    private readonly host: Host,
+    private readonly options: RunOptions = {},
+  ) {
+    const { machine } = options;
+    const suffix = Math.floor(host.random.fraction() * 2 ** 32).toString(16);
+    this.id = `vtc.${host.processes.id}.${suffix.padStart(8, '0')}`;
+    const { settings } = job;
+    const folder = join(settings.temporaryRoot, this.id);
+    this.script = new RunningScript({ host, settings, machine, folder, language: LANGUAGE });
+  }
+
+  /** Never rejects. */
+  async run(): Promise<TestResult> {
+    const { script } = this;
+    const { timeoutSeconds } = script.settings;
+    const deadline = this.host.clock.timer(() =>
+      this.abort('timeout', `The script did not end within ${timeoutSeconds} s`),
+    );
+    deadline.set(timeoutSeconds);
+    await Promise.race([script.top.start(() => this.perform()).done, script.over]);
+    deadline.cancel();
+    script.conclude();
+    if (script.mishap) await this.gatherEvidence();
+    await this.cleanUp();
+    return this.result();
+  }
+
+  /** Fails the script from outside, with a report of who was waiting for what. */
+  abort(kind: FailureKind, message: string, facts?: FailureFacts): void {
+    this.script.fail(new Abort(kind, message, facts));
+  }
+
+  /** For an exception that no verb caught. */
+  crash(error: unknown): void {
+    this.script.fail(error);
+  }
+
+  private async perform(): Promise<void> {
+    const { script } = this;
+    const path = resolve(script.settings.workingFolder, this.job.file);
+    const file = wholeFile(loadSource(this.host.files, path, this.job.file));
+    requireTitle(file, script.parser.commands(file));
+    this.prepare(path);
+    await script.top.run(file, LANGUAGE.topLevel, { script, actor: script.top });
+    script.beginEnding();
+    script.top.span = undefined;
+    await this.finish(({ kind }) => kind !== 'varnish');
+    if (!script.isOver) await this.options.beforeDaemonsFinish?.();
+    await this.finish(({ kind }) => kind === 'varnish');
+    if (script.isOver) return;
+    warnOfUnreachedExpectations(script);
+    const [warning] = script.warnings;
+    if (warning && script.settings.strict) this.abort('expectation', warning.message, warning);
+  }
+
+  private async finish(isChosen: (entity: Entity) => boolean): Promise<void> {
+    for (const entity of this.entitiesInOrder().filter(isChosen)) {
+      if (!this.script.isOver) await entity.finish?.(this.script.top);
+    }
+  }
+
+  private prepare(scriptPath: string): void {
+    const { host, id, script } = this;
+    const { folder, settings, macros } = script;
+    host.files.makeFolder(folder, FOLDER_MODE);
+    host.files.changeMode(folder, FOLDER_MODE);
+    if (settings.keepFolder !== 'always') this.options.machine?.guardFolder(folder);
+
+    const inputs = { script, id, scriptPath };
+    for (const [name, macro] of Object.entries(BUILT_IN_MACROS))
+      macros.define(name, macro.value(inputs));
+    for (const [name, value] of Object.entries(settings.macros))
+      macros.define(toBytes(name), toBytes(value));
+
+    for (const name of PATH_MACROS) script.parser.keepWhole(macros.get(name)!);
+
+    const { environment } = host.processes;
+    Object.assign(script.environment, environment, this.options.machine?.marks, {
+      PATH: [...settings.programFolders, environment.PATH ?? '/usr/bin:/bin'].join(delimiter),
+      PWD: folder,
+      TMPDIR: folder,
+      VTC_VARNISHD: settings.varnishd,
+      // Reading it slows the start of every Node.js program, the daemon included.
+      NODE_EXTRA_CA_CERTS: undefined,
+    });
+  }
+
+  private entitiesInOrder(): Entity[] {
+    const rank = ({ kind }: Entity): number => FINISHING_ORDER.indexOf(kind);
+    return this.script.allEntities.toSorted((one, other) => rank(one) - rank(other));
+  }
+
+  private async gatherEvidence(): Promise<void> {
+    const entities = this.script.allEntities;
+    await Promise.all(entities.map((entity) => this.attempt(() => entity.collectEvidence?.())));
+    this.summaries = entities.flatMap((entity) =>
+      (entity.summary?.() ?? []).map((line) => `${entity.name}   ${line}`),
+    );
+    await this.options.machine?.pause?.({
+      result: this.result(),
+      access: [
+        `The script's folder is ${this.script.folder}`,
+        ...entities.flatMap((entity) => entity.access?.() ?? []),
+      ],
+    });
+  }
+
+  private async cleanUp(): Promise<void> {
+    const { script } = this;
+    await Promise.all(
+      this.entitiesInOrder().map((entity) => this.attempt(() => entity.dispose?.())),
+    );
+    for (const cleanUp of script.cleanUps.toReversed()) await this.attempt(cleanUp);
+    await this.attempt(() => this.options.machine?.sweep());
+    if (!this.keepsFolder) await this.attempt(() => this.host.files.remove(script.folder));
+  }
+
+  /** One step that fails or hangs must not keep the others from cleaning up. */
+  private async attempt(step: () => unknown): Promise<void> {
+    let timer: Timer | undefined;
+    try {
+      const result = step();
+      if (!(result instanceof Promise)) return;
+      const late = new Promise(
+        (giveUp) => (timer = this.host.clock.after(CLEAN_UP_SECONDS, () => giveUp(undefined))),
+      );
+      await Promise.race([result, late]);
+    } catch (error) {
+      if (error instanceof Cancelled) return;
+      this.script.warn(`While cleaning up: ${(error as Error).message}`, {});
+    } finally {
+      timer?.cancel();
+    }
+  }
+
+  private get keepsFolder(): boolean {
+    const { settings, mishap } = this.script;
+    return settings.keepFolder === 'always' || (settings.keepFolder === 'onFailure' && !!mishap);
+  }
+
+  private result(): TestResult {
+    const { script, host, job } = this;
+    const { mishap, skipReason, places, title } = script;
+    const warnings = script.warnings.map((each) => toDiagnostic(each.message, each, places));
+    const showsTrace = mishap !== undefined || script.settings.keepTrace;
+    const proxies = script.allEntities
+      .filter(({ kind }) => PROXY_KINDS.includes(kind))
+      .map(({ name }) => name);
+    const trace =
+      showsTrace || host.isSimulated ? script.trace.export(job.file, places, proxies) : undefined;
+    const coverage = script.allEntities.flatMap((entity) => entity.coverage?.() ?? []);
+    return {
+      file: job.file,
+      status: mishap ? 'failed' : skipReason === undefined ? 'passed' : 'skipped',
+      durationMs: Math.round(script.elapsedSeconds * 1000),
+      mode: host.isSimulated ? 'simulated' : 'real',
+      title: title && fromBytes(title),
+      failure: mishap && toFailure(mishap, this.summaries, places),
+      skipReason: skipReason && fromBytes(skipReason),
+      warnings: warnings.length > 0 ? warnings : undefined,
+      trace: showsTrace ? trace : undefined,
+      coverage: coverage.length > 0 ? coverage : undefined,
+      keptFolder: this.keepsFolder && !host.isSimulated ? script.folder : undefined,
+      traceHash: host.isSimulated
+        ? createHash('sha256').update(JSON.stringify(trace)).digest('hex')
+        : undefined,
+    };
+  }
+}

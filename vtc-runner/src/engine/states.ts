@@ -1,0 +1,40 @@
+import type { ActorState } from '../../../reports/src/results.js';
+import { fromBytes } from '../language/source.js';
+import type { RunningActor } from './actor.js';
+import type { RunningScript } from './running-script.js';
+
+const MAXIMUM_STATES = 50;
+
+/** What everybody but the actor that failed is doing: the heart of a timeout's report. */
+export function actorStates(script: RunningScript, failed: RunningActor | undefined): ActorState[] {
+  const states = new Map<string, ActorState>();
+  for (const actor of script.actors) {
+    const isFinishedPart = !actor.isBusy && actor.path !== actor.name;
+    // An entity that is started again has several actors, and the busy one speaks for it.
+    const isOutdated = !actor.isBusy && states.get(actor.path)?.line !== undefined;
+    if ((actor.hasActed || actor.isBusy) && !isFinishedPart && !isOutdated) {
+      states.set(actor.path, stateOf(script, actor));
+    }
+  }
+  for (const entity of script.allEntities) {
+    const state = entity.state?.();
+    if (state !== undefined)
+      states.set(entity.name, { actor: entity.name, state: fromBytes(state) });
+  }
+  if (failed) states.delete(failed.path);
+  return [...states.values()].slice(0, MAXIMUM_STATES);
+}
+
+function stateOf(script: RunningScript, actor: RunningActor): ActorState {
+  if (!actor.isBusy) return { actor: actor.path, state: 'has finished its script' };
+  const { waitingFor, span } = actor;
+  return {
+    actor: actor.path,
+    state:
+      waitingFor.length > 0
+        ? `is waiting for ${fromBytes(waitingFor.join(' and '))}`
+        : 'is running',
+    file: span?.source.path,
+    line: span && script.places.line(span),
+  };
+}

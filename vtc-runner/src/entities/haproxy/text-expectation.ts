@@ -1,0 +1,23 @@
+import {
+  brief,
+  compilePattern,
+  ExpectationFailure,
+  ScriptError,
+  type Word,
+} from '../../engine/index.js';
+import { lastLines } from '../process/child.js';
+
+/** The `expect ~ PATTERN` of HAProxy's CLI and of syslog. */
+export function expectMatch(subject: string, text: string, [operator, pattern]: Word[]): void {
+  if (operator.text !== '~' && operator.text !== '!~') {
+    throw new ScriptError('The operator here is ~ or !~', { at: operator.span });
+  }
+  const isWanted = operator.text === '~';
+  if (compilePattern(pattern.text, { at: pattern.span }).test(text) === isWanted) return;
+  const relation = isWanted ? 'to match' : 'not to match';
+  throw new ExpectationFailure(`Expected ${subject} ${relation} ${brief(pattern.text)}`, {
+    at: pattern.span,
+    label: `was ${brief(text)}`,
+    details: lastLines(text),
+  });
+}

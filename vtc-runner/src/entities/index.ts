@@ -1,0 +1,34 @@
+import { conformWords } from '../conform/words.js';
+import type { Language } from '../engine/language.js';
+import { findVerb } from '../engine/verb.js';
+import { simulationVerbs } from '../simulation/verbs.js';
+import { barrier } from './barrier.js';
+import { daemonWords } from './daemons.js';
+import { delay } from './delay.js';
+import { feature } from './feature.js';
+import { filewrite } from './filewrite.js';
+import { include } from './include.js';
+import { loop } from './loop.js';
+import { peerWords } from './peers.js';
+import { setenv } from './setenv.js';
+import { shell } from './shell/index.js';
+import { vtest } from './vtest.js';
+
+export const LANGUAGE: Language = {
+  topLevel: {
+    title: 'a script',
+    verbs: [
+      vtest,
+      feature(hasWord),
+      ...peerWords,
+      ...daemonWords,
+      ...conformWords,
+      ...simulationVerbs,
+    ],
+  },
+  everywhere: [barrier, delay, filewrite, include, loop, setenv, shell],
+};
+
+function hasWord(word: string): boolean {
+  return findVerb([...LANGUAGE.topLevel.verbs, ...LANGUAGE.everywhere], word) !== undefined;
+}

@@ -1,0 +1,47 @@
+import type { FailureKind } from '../../../reports/src/results.js';
+import type { Span } from './source.js';
+
+export interface FailureFacts {
+  /** What the caret points at. By default, the command that was running. */
+  readonly at?: Span;
+  /** A few words beside the caret, such as "was 200". */
+  readonly label?: string;
+  readonly hint?: string;
+  /** Where both are given and long, the report shows a diff. */
+  readonly expected?: string;
+  readonly actual?: string;
+  /** Lines of evidence: a program's output, the nearest log records. */
+  readonly details?: readonly string[];
+}
+
+/** Throwing one of these from a verb fails the script. Any other error is a harness error. */
+export abstract class ScriptFailure extends Error {
+  abstract readonly kind: FailureKind;
+
+  constructor(
+    message: string,
+    readonly facts: FailureFacts = {},
+  ) {
+    super(message);
+  }
+}
+
+/** The system under test did not do what the script says. */
+export class ExpectationFailure extends ScriptFailure {
+  readonly kind = 'expectation';
+}
+
+/** The script itself is wrong. */
+export class ScriptError extends ScriptFailure {
+  readonly kind = 'script';
+}
+
+/** The runner or the machine let the script down. */
+export class HarnessError extends ScriptFailure {
+  readonly kind = 'harness';
+}
+
+/** Something waited too long. The report lists what every entity was waiting for. */
+export class TimeoutFailure extends ScriptFailure {
+  readonly kind = 'timeout';
+}

@@ -1,0 +1,88 @@
+import { ScriptError } from './errors.js';
+import type { Span } from './source.js';
+import type { Quoting } from './syntax.js';
+
+/** Where a replacement lies in the new text, and what it replaced in the old. */
+interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly oldStart: number;
+  readonly oldEnd: number;
+}
+
+/**
+ * One word of a command, without its quotes or braces. It knows where each of its characters was
+ * written, also after escapes and macros have changed its length.
+ */
+export class Word {
+  constructor(
+    /** Latin-1: one character is one byte. */
+    readonly text: string,
+    readonly quoting: Quoting,
+    /** The whole word as written. */
+    readonly span: Span,
+    /** From an offset in `text` to one in the file. */
+    readonly origin: (offset: number) => number,
+  ) {}
+
+  /** Where a part of `text` was written: this is how an error in VCL finds its script line. */
+  spanOf(start: number, end: number): Span {
+    return { source: this.span.source, start: this.origin(start), end: this.origin(end) };
+  }
+
+  /** A match for which `replacement` gives undefined stays. `pattern` must be global. */
+  replace(pattern: RegExp, replacement: (match: RegExpExecArray) => string | undefined): Word {
+    const edits: Edit[] = [];
+    let text = '';
+    let copied = 0;
+    for (const match of this.text.matchAll(pattern)) {
+      const value = replacement(match);
+      if (value === undefined) continue;
+      text += this.text.slice(copied, match.index) + value;
+      copied = match.index + match[0].length;
+      const end = text.length;
+      edits.push({ start: end - value.length, end, oldStart: match.index, oldEnd: copied });
+    }
+    if (edits.length === 0) return this;
+    const origin = (offset: number): number => this.origin(offsetBefore(edits, offset));
+    return new Word(text + this.text.slice(copied), this.quoting, this.span, origin);
+  }
+
+  /** In decimal, or in hexadecimal after 0x. */
+  integer(minimum = 0, maximum = Number.MAX_SAFE_INTEGER): number {
+    if (!/^\s*([-+]?\d+|0x[\da-f]+)\s*$/i.test(this.text)) throw this.notA('whole number');
+    const value = Number(this.text);
+    if (value >= minimum && value <= maximum) return value;
+    const bound = value < minimum ? `least value is ${minimum}` : `greatest value is ${maximum}`;
+    throw new ScriptError(`${this.text} is out of range: the ${bound}`, { at: this.span });
+  }
+
+  seconds(): number {
+    if (/^\s*\+?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i.test(this.text)) return Number(this.text);
+    throw this.notA('number of seconds');
+  }
+
+  private notA(what: string): ScriptError {
+    return new ScriptError(`"${this.text}" is not a ${what}`, { at: this.span });
+  }
+}
+
+function offsetBefore(edits: readonly Edit[], offset: number): number {
+  let [low, high] = [0, edits.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (edits[middle].start <= offset) low = middle + 1;
+    else high = middle;
+  }
+  if (low === 0) return offset;
+  const edit = edits[low - 1];
+  return offset < edit.end ? edit.oldStart : edit.oldEnd + offset - edit.end;
+}
+
+export interface Command {
+  /** Never empty: the first is the verb. */
+  readonly words: readonly Word[];
+  /** The first escape that ended one of its words early. */
+  readonly cut?: Span;
+  readonly span: Span;
+}

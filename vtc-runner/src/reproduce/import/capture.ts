@@ -1,0 +1,101 @@
+// Traffic as every reader reports it. Texts are Latin-1, one character a byte. Times are seconds.
+
+export type Header = readonly [name: string, value: string];
+
+/** Always before compression. */
+export interface Body {
+  readonly bytes: number;
+  /** Absent where only the length is known. */
+  readonly text?: string;
+  /** The text stands in for one that is not known. */
+  readonly isMadeUp?: boolean;
+}
+
+export interface Message {
+  protocol: string;
+  headers: Header[];
+  /** Absent where not even the length is known. */
+  body?: Body;
+}
+
+export interface Request extends Message {
+  method: string;
+  url: string;
+}
+
+export interface Response extends Message {
+  status: number;
+  reason: string;
+}
+
+export type FetchFailure = 'hungUp' | 'unreachable' | 'sick' | 'timedOut' | 'cutShort';
+
+/** What passed between the cache and a backend. */
+export interface Fetch {
+  /** Its name in the VCL. */
+  backend?: string;
+  request: Request;
+  response?: Response;
+  failure?: FetchFailure;
+  start: number;
+  answeredAt: number;
+  /** Also for a retry of a background fetch. */
+  isBackground?: boolean;
+  isRetry?: boolean;
+  /** Its URL before `vcl_backend_fetch`, where that is known. */
+  lookedUpUrl?: string;
+  /** Nobody saw it: it is worked out from what the client got. */
+  isInferred?: boolean;
+  /** The cache may answer without it. */
+  isOptional?: boolean;
+  /** The cache gave up the connection afterwards. */
+  endsConnection?: boolean;
+  /** For ESI: the client's request does not tell what this one should be. */
+  isForInclude?: boolean;
+  /** How long after `answeredAt` its object left its TTL, its grace and its keep. */
+  lifetimes?: number[];
+}
+
+/** A 'fetch' is a miss or a pass, which look the same from outside. */
+export type Handling = 'hit' | 'stale hit' | 'miss' | 'pass' | 'fetch' | 'pipe' | 'synthetic';
+
+/** What passed between a client and the cache. */
+export interface Exchange {
+  request: Request;
+  response?: Response;
+  start: number;
+  clientAddress?: string;
+  handling?: Handling;
+  /** Nobody saw it: it is worked out from a fetch. */
+  isInferred?: boolean;
+  /** It sat on a waiting list. */
+  hasWaited?: boolean;
+  /** All that it caused, in order: restarts, retries and ESI included. */
+  fetches: Fetch[];
+  /** The fetch whose object it got. */
+  source?: Fetch;
+  /** Other URLs that it asked the cache for, after a rewrite or for ESI. */
+  otherUrls?: string[];
+  /** For the reader of the script. */
+  remarks: string[];
+}
+
+export interface Capture {
+  /** Such as "a log". */
+  readonly origin: string;
+  exchanges: Exchange[];
+  /** What the cache's counters must read at the end. */
+  counters?: Record<string, number>;
+  /** The traffic was shaped by VCL other than the built-in. */
+  showsVcl?: boolean;
+}
+
+/** The input cannot be imported at all. */
+export class ImportError extends Error {}
+
+export function messagesOf({ exchanges }: Capture): (Request | Response)[] {
+  const messages = exchanges
+    .flatMap((exchange) => [exchange, ...exchange.fetches])
+    .flatMap(({ request, response }) => (response ? [request, response] : [request]));
+  return [...new Set(messages)];
+}

@@ -1,0 +1,82 @@
+// What a client transaction of the log says about how its request ended.
+import type { Body, Exchange, Fetch, Handling, Request } from '../capture.js';
+import { bodyOfLength, isGzipped, maximumAge, valueOf } from '../headers.js';
+import { clientResponse, storedResponse } from './messages.js';
+import { fieldsOf, textsOf, type Transaction } from './records.js';
+
+export function isCutOff(transaction: Transaction): boolean {
+  const has = (tag: string): boolean => textsOf(transaction, tag).length > 0;
+  return has('Begin') && !transaction.isBeginRestored && !has('End') && !has('ReqAcct');
+}
+
+/** Until then, VCL may still change the response, or restart. */
+export function hasLeftVcl(transaction: Transaction): boolean {
+  const steps = transaction.records.filter(({ tag }) => /^VCL_(?:call|return)$/.test(tag));
+  return /(?:DELIVER|SYNTH),deliver$/.test(steps.map(({ text }) => text).join());
+}
+
+export function requestBody(transaction: Transaction, request: Request): Body | undefined {
+  const isChunked =
+    valueOf(request, 'transfer-encoding') !== undefined || request.protocol === 'HTTP/2.0';
+  const counted = isChunked ? bodyOfLength(fieldsOf(transaction, 'ReqAcct')[1]) : undefined;
+  return bodyOfLength(valueOf(request, 'content-length')) ?? (counted?.bytes ? counted : undefined);
+}
+
+export function handlingOf(transaction: Transaction): Handling | undefined {
+  const calls = textsOf(transaction, 'VCL_call');
+  const headers = textsOf(transaction, 'RespHeader');
+  // Where the calls are filtered out: only a response that comes from an object has an Age.
+  const isOwn = headers.includes('Server: Varnish') && !headers.some((text) => /^Age:/.test(text));
+  if (calls.length > 0 ? calls.includes('SYNTH') : isOwn) return 'synthetic';
+  if (calls.includes('PIPE') || textsOf(transaction, 'VCL_return')[0] === 'pipe') return 'pipe';
+  if (calls.includes('PASS')) return 'pass';
+  if (calls.includes('MISS')) return 'miss';
+  if (!calls.includes('HIT')) return undefined;
+  return Number(fieldsOf(transaction, 'Hit')[1]) < 0 ? 'stale hit' : 'hit';
+}
+
+/** Undefined where the cache made the body, since its length then depends on the version. */
+export function deliveredBytes(
+  transaction: Transaction,
+  source: Fetch | undefined,
+): number | undefined {
+  const [sent, stored] = [clientResponse(transaction), source?.response];
+  if (!sent || !stored || source?.failure || handlingOf(transaction) === 'synthetic')
+    return undefined;
+  if (sent.status === 206)
+    return isGzipped(stored) ? undefined : Number(valueOf(sent, 'content-length'));
+  const isReplaced = sent.status !== stored.status && sent.status >= 400;
+  return isReplaced || stored.status === 304 ? undefined : stored.body?.bytes;
+}
+
+/** Makes the made-up fetch of an object so early that a stale hit at `now` finds it stale. */
+export function ageAsHitFoundIt(fetch: Fetch, hit: Transaction, now: number): void {
+  const ttlLeft = Number(fieldsOf(hit, 'Hit')[1]);
+  const [stored, response] = [storedResponse(hit), fetch.response];
+  if (!(ttlLeft < 0) || !response) return;
+  const ttl = (Number(stored && valueOf(stored, 'age')) || 0) + ttlLeft;
+  const stated = maximumAge(response);
+  // `Age` saves the wait, where the backend chose the TTL. What arrives stale is not cached at all.
+  const isStated = stated !== undefined && stated > 0 && Math.abs(stated - ttl) <= 2;
+  if (isStated && stated > 1) response.headers.push(['Age', String(stated - 1)]);
+  fetch.lifetimes = [isStated ? 1 : Math.max(Math.round(ttl), 1)];
+  fetch.start = fetch.answeredAt = now - fetch.lifetimes[0] + ttlLeft;
+}
+
+/**
+ * Without its `Gzip` record, a zipped object is taken to be as long as it was on the wire. A range
+ * of its unzipped bytes tells better.
+ */
+export function correctZippedLengths(exchanges: readonly Exchange[]): void {
+  for (const { response, source } of exchanges) {
+    const stored = source?.response;
+    if (response?.status !== 206 || isGzipped(response) || !stored || !isGzipped(stored)) continue;
+    const whole = bodyOfLength(valueOf(response, 'content-range')?.split('/')[1]);
+    if (!whole || whole.bytes === stored.body?.bytes || stored.body?.text !== undefined) continue;
+    stored.body = whole;
+    for (const other of exchanges) {
+      if (other.source === source && other.response?.body && other.response.status !== 206)
+        other.response.body = whole;
+    }
+  }
+}

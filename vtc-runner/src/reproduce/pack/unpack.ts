@@ -1,0 +1,58 @@
+import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { oneLine } from '../../../../reports/src/text.js';
+import { shellQuote } from '../../engine/replay.js';
+import { readJson } from '../../suite/json-file.js';
+import { causeOf, UsageError } from '../../suite/usage-error.js';
+import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
+
+/** Encoding and the trace make a pack larger than its files. */
+const MAXIMUM_PACK_BYTES = 8 * MAXIMUM_PACKED_BYTES;
+
+/** Writes a pack's files to a new folder. It runs nothing: a script can run any shell command. */
+export function unpack(file: string, folder: string): void {
+  const pack = readPack(file);
+  try {
+    if (existsSync(folder) && readdirSync(folder).length > 0) throw new Error('it is not empty');
+    for (const [name, { encoding, content }] of Object.entries(pack.files)) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), content, { encoding, flag: 'wx' });
+    }
+  } catch (error) {
+    throw new UsageError(`Cannot unpack into ${folder}: ${causeOf(error)}`);
+  }
+  const lines = [
+    `It failed with: ${pack.result?.failure?.message}`,
+    ...Object.entries(pack.versions ?? {}).map(([name, version]) => `  ${name} ${version}`),
+    'A script can run any command, so read it and this line before you run it again:',
+    `  cd ${shellQuote(folder)} && ${pack.command}`,
+  ];
+  for (const line of lines) console.log(oneLine(line));
+}
+
+function readPack(file: string): Pack {
+  if ((statSync(file, { throwIfNoEntry: false })?.size ?? 0) > MAXIMUM_PACK_BYTES) {
+    throw new UsageError(`${file} is over the limit of ${MAXIMUM_PACK_BYTES >> 20} MiB`);
+  }
+  const pack = readJson(file) as Partial<Pack> | null;
+  if (pack?.format !== 'vtc-pack' || !pack.files)
+    throw new UsageError(`${file} is not from "vtc pack"`);
+  if (pack.version !== PACK_VERSION) {
+    throw new UsageError(
+      `${file} has version ${pack.version}, and this vtc reads version ${PACK_VERSION}`,
+    );
+  }
+  for (const [name, packed] of Object.entries<Partial<PackedFile> | null>(pack.files)) {
+    const quoted = JSON.stringify(name);
+    if (name.split('/').some((part) => part === '' || part === '..')) {
+      throw new UsageError(`${file}: the path ${quoted} leads out of the folder`);
+    }
+    if (
+      typeof packed?.content !== 'string' ||
+      !['utf8', 'base64'].includes(packed.encoding ?? '')
+    ) {
+      throw new UsageError(`${file}: ${quoted} lacks its content or encoding`);
+    }
+  }
+  return pack as Pack;
+}

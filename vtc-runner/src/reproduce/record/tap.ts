@@ -1,0 +1,138 @@
+// A proxy that passes traffic on as it comes, and notes it down.
+import type { Socket } from 'node:net';
+import type { Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { gunzipSync } from 'node:zlib';
+import type { Body, Header, Message, Request, Response } from '../import/capture.js';
+import { bodyOf, bodyOfLength, isGzipped, valueOf, without } from '../import/headers.js';
+import { MAXIMUM_BODY_BYTES, MAXIMUM_KEPT_BODY_BYTES } from '../import/limits.js';
+import { Listener, type Incoming, type Outgoing } from './listener.js';
+import { HOP_BY_HOP, Upstream } from './upstream.js';
+
+/** A request and its response, as they went by. */
+export interface Passage {
+  readonly request: Request;
+  readonly clientAddress?: string;
+  readonly start: number;
+  response?: Response;
+  answeredAt?: number;
+  /** Absent while it is under way. */
+  end?: number;
+  error?: string;
+}
+
+const now = (): number => (performance.timeOrigin + performance.now()) / 1000;
+
+export class Tap {
+  readonly passages: Passage[] = [];
+  readonly listener = new Listener(
+    (incoming, outgoing, peer) => void this.pass(incoming, outgoing, peer),
+  );
+  private readonly upstream: Upstream;
+
+  /** Traffic beyond `mostPassages` still flows, and is not noted. */
+  constructor(
+    target: URL,
+    private readonly mostPassages: number,
+    private readonly onEnd: (passage: Passage) => void,
+  ) {
+    this.upstream = new Upstream(target);
+  }
+
+  close(): void {
+    this.listener.close();
+    this.upstream.close();
+  }
+
+  private async pass(incoming: Incoming, outgoing: Outgoing, peer: Socket): Promise<void> {
+    const request = requestOf(incoming);
+    const passage: Passage = {
+      request,
+      clientAddress: peer.remoteAddress?.replace(/^::ffff:/, ''),
+      start: now(),
+    };
+    if (this.passages.length < this.mostPassages) this.passages.push(passage);
+    const giveUp = new AbortController();
+    outgoing.on('close', () => passage.response || giveUp.abort());
+    try {
+      const body = carriesBody(incoming, request) ? noteBody(incoming, request) : undefined;
+      const answer = await this.upstream.send(request, body, giveUp.signal);
+      const { statusCode: status = 0, statusMessage: reason = '' } = answer;
+      const response: Response = {
+        protocol: 'HTTP/1.1',
+        status,
+        reason,
+        headers: pairs(answer.rawHeaders),
+      };
+      Object.assign(passage, { response, answeredAt: now() });
+      sendHead(outgoing, response);
+      await pipeline(noteBody(answer, response), outgoing as Writable).catch((error: unknown) => {
+        // A client may hang up as soon as it has the last byte.
+        if (!answer.complete) throw error;
+      });
+    } catch (error) {
+      passage.error = (error as Error).message;
+      outgoing.destroy();
+    }
+    passage.end = now();
+    this.onEnd(passage);
+  }
+}
+
+function pairs(flat: readonly string[]): Header[] {
+  return flat.flatMap((name, index): Header[] =>
+    index % 2 === 0 ? [[name, flat[index + 1]]] : [],
+  );
+}
+
+/** As it is passed on, which is always in HTTP/1.1. */
+function requestOf({ method = 'GET', url = '/', rawHeaders, httpVersionMajor }: Incoming): Request {
+  let headers = pairs(rawHeaders)
+    .map(([name, value]): Header => [name === ':authority' ? 'host' : name, value])
+    .filter(([name]) => !name.startsWith(':'));
+  const crumbs = headers.filter(([name]) => name === 'cookie').map(([, value]) => value);
+  if (httpVersionMajor === 2 && crumbs.length > 1)
+    headers = [...without(headers, 'cookie'), ['cookie', crumbs.join('; ')]];
+  return { method, url, protocol: 'HTTP/1.1', headers: without(headers, ...HOP_BY_HOP) };
+}
+
+function carriesBody(incoming: Incoming, request: Request): boolean {
+  if ('stream' in incoming) return !incoming.stream.endAfterHeaders;
+  return (
+    'transfer-encoding' in incoming.headers || valueOf(request, 'content-length') !== undefined
+  );
+}
+
+function sendHead(outgoing: Outgoing, { status, reason, headers }: Response): void {
+  const flat = without(headers, ...HOP_BY_HOP).flat();
+  outgoing.sendDate = false;
+  if ('stream' in outgoing) outgoing.writeHead(status, flat as unknown as Record<string, string>);
+  else outgoing.writeHead(status, reason, flat).flushHeaders();
+}
+
+/** Sets the message's body once the stream has ended. */
+function noteBody(stream: Readable, message: Message): Readable {
+  const isZipped = isGzipped(message) && 'status' in message;
+  const pieces: Buffer[] = [];
+  let bytes = 0;
+  stream.on('data', (piece: Buffer) => {
+    if ((bytes += piece.length) <= MAXIMUM_KEPT_BODY_BYTES) pieces.push(piece);
+  });
+  stream.on('end', () => {
+    const whole = bytes <= MAXIMUM_KEPT_BODY_BYTES ? Buffer.concat(pieces) : undefined;
+    message.body = (whole && plainBody(whole, isZipped)) ?? bodyOfLength(bytes);
+  });
+  return stream;
+}
+
+function plainBody(bytes: Buffer, isZipped: boolean): Body | undefined {
+  try {
+    const plain = isZipped ? gunzipSync(bytes, { maxOutputLength: MAXIMUM_BODY_BYTES }) : bytes;
+    return plain.length > MAXIMUM_KEPT_BODY_BYTES
+      ? bodyOfLength(plain.length)
+      : bodyOf(plain.toString('latin1'));
+  } catch {
+    // Such as a range of a zipped object.
+    return undefined;
+  }
+}

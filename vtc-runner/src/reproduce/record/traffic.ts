@@ -1,0 +1,67 @@
+// Records as a proxy.
+import { causeOf, UsageError } from '../../suite/usage-error.js';
+import { scriptFor, wishOf, type Imported, type ImportOptions } from '../import/index.js';
+import { Notes } from '../import/notes.js';
+import { captureOf } from './pairing.js';
+import { Tap, type Passage } from './tap.js';
+
+export interface Recording {
+  /** Settles when it has all that it was asked for, or all that it can hold. */
+  readonly isFull: Promise<unknown>;
+  /** Ends it, and gives the function that writes its script. */
+  stop(): Promise<(options: ImportOptions) => Imported>;
+}
+
+export interface Route {
+  readonly listen: URL;
+  readonly target: URL;
+}
+
+export type Say = (line: string) => void;
+
+const FETCHES_PER_REQUEST = 10;
+
+export async function recordTraffic(
+  cache: Route,
+  origin: Route | undefined,
+  mostRequests: number,
+  say: Say,
+): Promise<Recording> {
+  let fill = (): void => {};
+  const isFull = new Promise<void>((resolve) => (fill = resolve));
+  const tell = (side: string, { request, response, error }: Passage): void =>
+    say(
+      `${side} ${request.method} ${JSON.stringify(request.url.split('?')[0])} ${error ?? response?.status}`,
+    );
+  const front: Tap = new Tap(cache.target, mostRequests, (passage) => {
+    tell('client', passage);
+    if (front.passages.filter(({ end }) => end).length >= mostRequests) fill();
+  });
+  const behind =
+    origin &&
+    new Tap(origin.target, mostRequests * FETCHES_PER_REQUEST, (passage) =>
+      tell('origin', passage),
+    );
+  if (behind) say(`Point the cache's backend at ${await listen(behind, origin)}`);
+  say(`Send requests to ${await listen(front, cache)}. Ctrl-C writes the script.`);
+  return {
+    isFull,
+    async stop() {
+      const notes = new Notes();
+      const capture = captureOf(front.passages, behind?.passages, notes);
+      front.close();
+      behind?.close();
+      return (options) => {
+        const isWanted = wishOf(options, notes);
+        const exchanges = capture.exchanges.filter(({ request }) => isWanted(request));
+        return scriptFor({ ...capture, exchanges }, options, notes);
+      };
+    },
+  };
+}
+
+async function listen(tap: Tap, route: Route): Promise<string> {
+  return tap.listener.listen(route.listen).catch((error: unknown) => {
+    throw new UsageError(`Cannot listen on ${route.listen.host}: ${causeOf(error)}`);
+  });
+}

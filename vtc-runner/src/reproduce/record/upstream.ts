@@ -1,0 +1,57 @@
+// The connection from a recorder to what it stands in front of.
+import { once } from 'node:events';
+import * as http from 'node:http';
+import * as https from 'node:https';
+import type { Request } from '../import/capture.js';
+import { valueOf, without } from '../import/headers.js';
+
+/** These describe one connection, and must not travel to the next. */
+export const HOP_BY_HOP = [
+  'connection',
+  'keep-alive',
+  'transfer-encoding',
+  'upgrade',
+  'http2-settings',
+  'proxy-connection',
+  'te',
+  'expect',
+];
+
+/** Node's own client, since undici joins repeated headers and refuses some requests that a cache takes. */
+export class Upstream {
+  private readonly client: typeof http | typeof https;
+  private readonly agent: http.Agent;
+
+  constructor(readonly url: URL) {
+    this.client = url.protocol === 'https:' ? https : http;
+    this.agent = new this.client.Agent({ keepAlive: true });
+  }
+
+  async send(
+    request: Request,
+    body: NodeJS.ReadableStream | undefined,
+    signal: AbortSignal,
+  ): Promise<http.IncomingMessage> {
+    const headers = without(request.headers, ...HOP_BY_HOP);
+    if (body && valueOf(request, 'content-length') === undefined)
+      headers.push(['Transfer-Encoding', 'chunked']);
+    const outgoing = this.client.request(this.url, {
+      ...{ method: request.method, path: request.url, agent: this.agent, signal },
+      // The flat list keeps order and case, which Node takes but its types do not say.
+      headers: headers.flat() as unknown as http.OutgoingHttpHeaders,
+      maxHeaderSize: MAXIMUM_HEAD_BYTES,
+    });
+    // Once there is a response, its stream reports a failure too.
+    outgoing.on('error', () => {});
+    if (body) body.pipe(outgoing);
+    else outgoing.end();
+    const [response] = (await once(outgoing, 'response')) as [http.IncomingMessage];
+    return response;
+  }
+
+  close(): void {
+    this.agent.destroy();
+  }
+}
+
+export const MAXIMUM_HEAD_BYTES = 64 << 10;

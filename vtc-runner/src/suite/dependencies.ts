@@ -1,0 +1,68 @@
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { globSync, isDynamicPattern } from 'tinyglobby';
+import { staticMacros, type Whereabouts } from '../engine/includes.js';
+import { MACRO } from '../language/macros.js';
+import { fromBytes } from '../language/source.js';
+import { Remaps } from '../vcl-files/remaps.js';
+import { textOf } from './selection.js';
+
+const MAXIMUM_DEPENDENCIES = 2000;
+
+/** In quotes, or bare with a slash in it. */
+const PATH = /"([^"\n]{1,1000})"|'([^'\n]{1,1000})'|\/[^\s"'{};:]{1,1000}/g;
+
+const REMAP = /-remap\s+"?(\/[^\s"]*)"?\s+(?:"([^"\n]+)"|(\S+))/g;
+
+/**
+ * The script, and every file that it names, or that those name: included scripts, VCL and what that
+ * includes, bodies. It errs towards too many, which only costs a run that was not needed.
+ */
+export function dependenciesOf(script: string, whereabouts: Whereabouts): Set<string> {
+  const macros = staticMacros(script, whereabouts);
+  const found = new Set([resolve(script)]);
+  // A relative VCL include starts from the including file's folder, or from one in vcl_path.
+  const folders = new Set<string>();
+  const remaps = new Remaps();
+  for (const file of found) {
+    folders.add(dirname(file));
+    if (found.size > MAXIMUM_DEPENDENCIES) break;
+    if (file !== resolve(script) && !/\.(vcl|vtc|inc)$/.test(file)) continue;
+    const text = fromBytes(
+      textOf(file).replace(MACRO, (macro, name: string) => macros.get(name) ?? macro),
+    );
+    for (const [, from, quoted, bare] of text.matchAll(REMAP)) remaps.add(from, quoted ?? bare);
+    for (const name of [...pathsIn(text)].map((path) => remaps.apply(path) ?? path)) {
+      for (const path of [...folders].map((folder) => resolve(folder, name))) {
+        for (const each of isVclPattern(path) ? globSync(path, { absolute: true }) : [path]) {
+          const kind = kindOf(each);
+          if (kind === 'file') found.add(each);
+          else if (kind === 'folder' && name.startsWith('/')) folders.add(each);
+        }
+      }
+    }
+  }
+  return found;
+}
+
+/** A quoted text may be a path, or hold some, as "-f /etc/a.vcl" does. */
+function pathsIn(text: string): Set<string> {
+  const paths = [...text.matchAll(PATH)].flatMap(([whole, double, single]) => {
+    const quoted = double ?? single;
+    return quoted === undefined ? [whole] : [quoted, ...pathsIn(quoted)];
+  });
+  return new Set(paths);
+}
+
+function isVclPattern(path: string): boolean {
+  return path.endsWith('.vcl') && !path.includes('**') && isDynamicPattern(path);
+}
+
+function kindOf(path: string): 'file' | 'folder' | undefined {
+  try {
+    const status = statSync(path, { throwIfNoEntry: false });
+    return status?.isFile() ? 'file' : status?.isDirectory() ? 'folder' : undefined;
+  } catch {
+    return undefined;
+  }
+}
