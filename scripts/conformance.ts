@@ -1,0 +1,81 @@
+// Runs the outside scripts, prints the count for each folder, and fails if one that passed before
+// no longer does. Usage: tsx scripts/conformance.ts FOLDER [--sim] [--update]
+// FOLDER holds conformance/ and isolated. --update records what passed, and drops nothing.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { globSync } from 'tinyglobby';
+import type { RunResult } from '../reports/src/results.js';
+import { canBeSimulated, MAKEFILE_MACROS } from './outside-scripts.js';
+
+/** Most scripts spend most of their time asleep. */
+const JOBS = { real: 8, simulated: 2 };
+/** More failures than this are no race, and running each again would only waste time. */
+const SECOND_RUN_LIMIT = 20;
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { sim: { type: 'boolean' }, update: { type: 'boolean' } },
+});
+const shared = resolve(positionals[0] ?? '../shared');
+const root = join(shared, 'conformance');
+const mode = flags.sim ? 'simulated' : 'real';
+const baselineFile = `.ci/passing-${mode}.txt`;
+
+/** Returns those that passed. */
+function run(scripts: readonly string[], jobs: number, report: string): string[] {
+  const vtc = [process.execPath, 'bin/vtc.cjs', 'run', `-j${jobs}`, '--report', `json=${report}`];
+  const files = scripts.map((script) => join(root, script));
+  rmSync(report, { force: true });
+  const { stdout } = spawnSync(
+    join(shared, 'isolated'),
+    [...vtc, ...MAKEFILE_MACROS, ...(flags.sim ? ['--sim'] : []), ...files],
+    { stdio: ['ignore', 'pipe', 'inherit'], maxBuffer: Infinity },
+  );
+  writeFileSync(report.replace(/json$/, 'log'), stdout);
+  const { tests } = JSON.parse(readFileSync(report, 'utf8')) as RunResult;
+  return tests
+    .filter((test) => test.status === 'passed' && test.mode === mode)
+    .map((test) => relative(root, resolve(test.file)));
+}
+
+function printCounts(scripts: readonly string[], passed: ReadonlySet<string>): void {
+  for (const folder of new Set(scripts.map(dirname))) {
+    const members = scripts.filter((script) => dirname(script) === folder);
+    const failed = members.filter((script) => !passed.has(script));
+    const names = failed.map((script) => relative(folder, script)).join(' ');
+    const count = `${members.length - failed.length} of ${members.length}`;
+    console.log(`${folder.padEnd(22)}${count.padStart(11)} ${mode}  ${names}`.trimEnd());
+  }
+}
+
+mkdirSync('reports/out', { recursive: true });
+const scripts = globSync('**/*.vtc', { cwd: root, ignore: ['partial/**'] })
+  .filter((script) => !flags.sim || canBeSimulated(join(root, script)))
+  .sort();
+const baseline = existsSync(baselineFile) ? readFileSync(baselineFile, 'utf8').split('\n') : [];
+const passed = new Set(run(scripts, JOBS[mode], `reports/out/conformance-${mode}.json`));
+const lost = (): string[] =>
+  scripts.filter((script) => baseline.includes(script) && !passed.has(script));
+
+// A few outside scripts race by themselves. A simulated run cannot, so it gets no second one.
+if (mode === 'real' && lost().length <= SECOND_RUN_LIMIT) {
+  for (const script of lost()) {
+    const [again] = run([script], 1, 'reports/out/conformance-again.json');
+    console.log(`${script} failed, was run again alone, and ${again ? 'passed' : 'failed again'}`);
+    if (again) passed.add(again);
+  }
+}
+
+printCounts(scripts, passed);
+if (flags.update) {
+  const recorded = [...new Set([...baseline, ...passed])].filter(Boolean).sort();
+  writeFileSync(baselineFile, `${recorded.join('\n')}\n`);
+}
+if (lost().length > 0) {
+  console.error(
+    `Passed before, and no longer: ${lost().join(' ')}\nSee reports/out/conformance-${mode}.log.`,
+  );
+  process.exitCode = 1;
+}
