@@ -48,7 +48,11 @@ await program
   .name('npm run fuzz --')
   .addArgument(new Argument('<target>').choices(TARGET_NAMES))
   .option('--seed <number>', 'decides the inputs', wholeNumber, 1)
-  .option('--seconds <number>', `stop after this long (default: ${DEFAULT_SECONDS})`, wholeNumber)
+  .option(
+    '--seconds <number>',
+    `stop after this much CPU time (default: ${DEFAULT_SECONDS})`,
+    wholeNumber,
+  )
   .option('--count <number>', 'stop after this many inputs', wholeNumber)
   .option('--replay <file>', 'run one saved input')
   .action((name: TargetName, options: Options) =>

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { TargetModule } from '../targets/index.js';
 import { Campaign, type Finding } from './campaign.js';
 import { Coverage } from './coverage.js';
-import { writeProgress } from './progress.js';
+import { spentCpuSeconds, writeProgress } from './progress.js';
 
 /** No input is large enough to excuse more. */
 const SLOW_SECONDS = 2;
@@ -18,7 +18,6 @@ export async function fuzzInChild(load: () => Promise<TargetModule>): Promise<vo
   );
   const coverage = new Coverage(pathToFileURL(__filename).href);
   const target = (await load()).createTarget();
-  const deadline = performance.now() + seconds * 1000;
   const onFinding = (finding: Finding): void =>
     void writeSync(findings, `${JSON.stringify(finding)}\n`);
   const run: typeof target.run = async (input, random) => {
@@ -35,7 +34,7 @@ export async function fuzzInChild(load: () => Promise<TargetModule>): Promise<vo
       coverage,
       onFinding,
       onInput: (input, tally) => writeProgress(progress, input, tally),
-      shouldStop: ({ inputs }) => inputs >= count || performance.now() > deadline,
+      shouldStop: ({ inputs }) => inputs >= count || spentCpuSeconds() > seconds,
     },
   ).run();
   writeProgress(progress, '', tally);

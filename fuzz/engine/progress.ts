@@ -9,9 +9,14 @@ export interface Progress extends Tally {
   readonly cpuSeconds: number;
 }
 
-export function writeProgress(descriptor: number, input: string, tally: Tally): void {
+/** A campaign is measured in these, so that a busy machine does not shorten it. */
+export function spentCpuSeconds(): number {
   const { user, system } = process.cpuUsage();
-  const head = [input.length, (user + system) / 1e6, tally.inputs, tally.accepted, tally.corpus];
+  return (user + system) / 1e6;
+}
+
+export function writeProgress(descriptor: number, input: string, tally: Tally): void {
+  const head = [input.length, spentCpuSeconds(), tally.inputs, tally.accepted, tally.corpus];
   writeSync(descriptor, head.join(' ').padEnd(HEAD_BYTES) + input, 0, 'latin1');
 }
 
