@@ -2,6 +2,7 @@ import type { Connection, InternetAddress, SocketAddress } from '../host/index.j
 import { Workspace } from '../http/workspace.js';
 import { Tag, type CloseReason, type TaskLog } from '../telemetry/writer.js';
 import type { ListenSocket } from './control/listen-socket.js';
+import type { Entry } from './roster.js';
 import type { Worker } from './worker.js';
 
 /** Why a worker wants its sessions to end. */
@@ -33,6 +34,7 @@ interface ClientTexts {
 
 /** One client connection, from accepting it until the last task that it caused has ended. */
 export class Session {
+  readonly entry: Entry<Session>;
   readonly log: TaskLog;
   readonly workspace: Workspace;
   readonly openedAt: number;
@@ -73,6 +75,7 @@ export class Session {
     const ends = `${this.remote.ip} ${this.remote.port} ${socket.name} ${this.local.ip} ${this.local.port}`;
     this.log.text(Tag.SessOpen, `${ends} ${this.openedAt.toFixed(6)} ${descriptor}`);
     socket.connections++;
+    this.entry = worker.sessions.add(this);
   }
 
   /** The connection should end as soon as it can without losing a request. */

@@ -12,6 +12,7 @@ import type { Fetch } from './fetch/fetch.js';
 import { startHttp1 } from './http1/client-connection.js';
 import { closeLingering } from './lingering-close.js';
 import { readProxyHeader } from './proxy/read-header.js';
+import { Roster } from './roster.js';
 import { Session, type Retirement } from './session.js';
 import { TaskGate } from './task-gate.js';
 import type { Task } from './task.js';
@@ -54,13 +55,13 @@ export class Worker {
   readonly backends: Backends;
   readonly tasks = new TaskGate(this);
   /** Those under way, pipes included. */
-  readonly fetches = new Set<Fetch>();
+  readonly fetches = new Roster<Fetch>();
+  readonly sessions = new Roster<Session>();
   readonly threads: ThreadAccount;
   readonly waiter: Waiter;
   readonly viaLine: string;
   retirement: Retirement | undefined = undefined;
 
-  private readonly sessions = new Set<Session>();
   private readonly sessionPool: CounterGroup<'MEMPOOL'>['values'];
   private readonly requestPool: CounterGroup<'MEMPOOL'>['values'];
   private connectionCount = 0;
@@ -97,7 +98,6 @@ export class Worker {
 
   accept(connection: Connection, socket: ListenSocket): void {
     const session = new Session(this, connection, socket);
-    this.sessions.add(session);
     this.connectionCount++;
     this.counters.main.s_sess++;
     this.sessionPool.live++;
@@ -140,7 +140,7 @@ export class Worker {
   }
 
   sessionEnded(session: Session): void {
-    this.sessions.delete(session);
+    this.sessions.remove(session.entry);
     this.sessionPool.live--;
     this.sessionPool.frees++;
     this.checkRetired();

@@ -48,7 +48,9 @@ export const DEBUG_COMMANDS: readonly DebugCommand[] = [
   debugCommand(
     'debug.vsl_flush',
     'Publish the log records of the fetches that are under way.',
-    ({ fetches }) => fetches.forEach((fetch) => fetch.log.flush()),
+    ({ fetches }) => {
+      for (const fetch of fetches) fetch.log.flush();
+    },
   ),
   debugCommand('debug.panic.worker', 'Make the worker panic.', (worker) =>
     worker.panic('You asked for it, with debug.panic.worker.\n'),

@@ -8,6 +8,7 @@ import { Tag } from '../../telemetry/writer.js';
 import type { RequestBody } from '../request/request-body.js';
 import { digestOf } from '../request/request-hash.js';
 import type { Request } from '../request/request.js';
+import type { Entry } from '../roster.js';
 import { Task } from '../task.js';
 import type { Exchange } from './exchange.js';
 import { makeBereq } from './send.js';
@@ -87,6 +88,7 @@ export class Fetch extends Task {
   receivedHeadBytes = 0;
   receivedBodyBytes = 0;
 
+  private readonly entry: Entry<Fetch>;
   private answer: ((hasResponse: boolean) => void) | undefined = undefined;
   private workspaceAtStartBytes = 0;
   private isOver = false;
@@ -114,7 +116,7 @@ export class Fetch extends Task {
     this.original = request.req.toRequestHead(DESTINATIONS[purpose]);
     this.bereq.loadRequest(this.original);
     this.bereq.logAll();
-    worker.fetches.add(this);
+    this.entry = worker.fetches.add(this);
     worker.tasks.enter(this);
   }
 
@@ -205,7 +207,7 @@ export class Fetch extends Task {
   finish(hasResponse: boolean): undefined {
     if (this.isOver) return;
     this.isOver = true;
-    this.worker.fetches.delete(this);
+    this.worker.fetches.remove(this.entry);
     this.stale?.release();
     if (this.workspace.overflowed) this.worker.counters.main.ws_backend_overflow++;
     const { sentHeadBytes, sentBodyBytes, receivedHeadBytes, receivedBodyBytes } = this;
