@@ -3,7 +3,7 @@ import type { Head } from '../http/head.js';
 import type { Store, StoredBody } from '../storage/index.js';
 import { BodyTraits } from './body-traits.js';
 import { NO_ROW, type Row } from '../rows/column.js';
-import type { HeadUnpacker } from './catalog/head-unpacker.js';
+import { type HeadShapes, NO_SHAPE } from './catalog/head-shapes.js';
 import type { ObjectWriter } from './object-writer.js';
 import type { WaitingList } from './waiting-list.js';
 
@@ -13,7 +13,7 @@ export const TREATMENTS = ['cacheable', 'hitForMiss', 'hitForPass', 'private'] a
 export type Treatment = (typeof TREATMENTS)[number];
 
 export interface ObjectOwner {
-  readonly heads: HeadUnpacker;
+  readonly heads: HeadShapes;
   lastReferenceGone(object: CachedObject): void;
 }
 
@@ -40,6 +40,7 @@ export class CachedObject {
   /** See vary.ts. A placeholder has its best guess. */
   variant = '';
   headText = '';
+  headShape = NO_SHAPE;
   body: StoredBody | undefined = undefined;
   writer: ObjectWriter | undefined = undefined;
   waitingList: WaitingList | undefined = undefined;
@@ -65,7 +66,7 @@ export class CachedObject {
   constructor(private readonly owner: ObjectOwner) {}
 
   get head(): Head {
-    return (this.parsedHead ??= this.owner.heads.unpack(this.headText));
+    return (this.parsedHead ??= this.owner.heads.unpack(this.headText, this.headShape));
   }
 
   set head(head: Head) {

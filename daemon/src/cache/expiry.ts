@@ -6,7 +6,7 @@ import { RowHeap } from '../rows/row-heap.js';
 import type { Inventory } from './inventory.js';
 
 /** Objects that expire together leave in slices of this many, with traffic in between. */
-const SLICE_COUNT = 500;
+const SLICE_COUNT = 200;
 
 /** Removes objects when their TTL, grace and keep have all run out. */
 export class Expiry {

@@ -3,7 +3,7 @@ import { Bans } from './bans/bans.js';
 import { CachedObject, type ObjectOwner } from './cached-object.js';
 import { Catalog } from './catalog/catalog.js';
 import { NO_ROW } from '../rows/column.js';
-import { HeadUnpacker } from './catalog/head-unpacker.js';
+import { HeadShapes } from './catalog/head-shapes.js';
 import { KeyIndex } from './catalog/key-index.js';
 import { Expiry } from './expiry.js';
 import { Lru } from './lru.js';
@@ -22,7 +22,7 @@ export class Inventory implements ObjectOwner {
   readonly expiry: Expiry;
   readonly lru: Lru;
   readonly bans: Bans;
-  readonly heads = new HeadUnpacker();
+  readonly heads = new HeadShapes();
   readonly observers = new Set<CacheObserver>();
 
   constructor(readonly environment: CacheEnvironment) {

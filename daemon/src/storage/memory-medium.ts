@@ -12,6 +12,7 @@ const GRANULE_BYTES = 8;
 
 /** One buffer, also seen as numbers. Every extent starts at a multiple of eight bytes. */
 export interface MemoryRegion {
+  readonly memory: ArrayBuffer;
   readonly bytes: Buffer;
   readonly doubles: Float64Array;
   readonly integers: Int32Array;
@@ -19,7 +20,8 @@ export interface MemoryRegion {
 
 function createRegion(sizeBytes: number): MemoryRegion {
   const bytes = Buffer.allocUnsafeSlow(sizeBytes);
-  return { bytes, doubles: new Float64Array(bytes.buffer), integers: new Int32Array(bytes.buffer) };
+  const memory = bytes.buffer;
+  return { memory, bytes, doubles: new Float64Array(memory), integers: new Int32Array(memory) };
 }
 
 const RELEASED = createRegion(0);
@@ -65,8 +67,8 @@ export class MemoryMedium implements Medium, RegionSupply {
   }
 
   view(address: number, sizeBytes: number): Buffer {
-    const offset = offsetOf(address);
-    return this.regionAt(address).bytes.subarray(offset, offset + sizeBytes);
+    // `subarray` would call into C++ to ask for the buffer.
+    return Buffer.from(this.regionAt(address).memory, offsetOf(address), sizeBytes);
   }
 
   read(address: number, into: Buffer): void {

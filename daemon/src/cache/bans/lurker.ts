@@ -11,8 +11,11 @@ export const MOST_BANS = 100_000;
 const REST_SECONDS = 10;
 /** The longest that it lets a prompt wait. */
 const PROMPT_SECONDS = 0.5;
-/** Steps of work, each of about a microsecond, after which traffic gets a turn. */
-const SLICE_STEPS = 5000;
+/**
+ * Steps of work after which traffic gets a turn. Each takes about a microsecond, but twenty while
+ * V8 is compiling this code, as it is for the first ban.
+ */
+const SLICE_STEPS = 1000;
 const STEPS_PER_OBJECT = 4;
 
 /** Gives the seconds to pause for. */

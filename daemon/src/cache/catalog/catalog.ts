@@ -29,7 +29,7 @@ export class Catalog {
     stores: Stores,
     private readonly owner: ObjectOwner,
   ) {
-    this.records = new ObjectRecords(stores);
+    this.records = new ObjectRecords(stores, owner.heads);
   }
 
   add(object: CachedObject): void {

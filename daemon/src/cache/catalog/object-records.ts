@@ -1,12 +1,15 @@
-import { offsetOf } from '../../storage/extent-allocator.js';
+import type { Latin1Buffer } from '../../host/index.js';
+import { type Extent, offsetOf } from '../../storage/extent-allocator.js';
 import { StoredBody, type Stores } from '../../storage/index.js';
 import { MemoryMedium, type MemoryRegion } from '../../storage/memory-medium.js';
 import { BodyTraits } from '../body-traits.js';
 import { type CachedObject, TREATMENTS } from '../cached-object.js';
+import type { HeadShapes } from './head-shapes.js';
 
 /**
- * A record is these numbers, then the integers below, then an address and a size for each extent of the body, then the
- * key, the variant, the head and the ESI plan as Latin-1. It never outlives its process.
+ * A record is these numbers, then the integers below, then an address and a size for each extent of
+ * the body, then the key, the variant, the head and the ESI plan as Latin-1. It never outlives its
+ * process.
  */
 const enum Double {
   origin,
@@ -39,7 +42,8 @@ const enum Integer {
   variant,
   head,
   text,
-  count = 12,
+  headShape,
+  count,
 }
 
 const enum Flag {
@@ -54,7 +58,10 @@ const FIXED_BYTES = 8 * Double.count + 4 * Integer.count;
 export class ObjectRecords {
   private readonly memory = new MemoryMedium();
 
-  constructor(private readonly stores: Stores) {}
+  constructor(
+    private readonly stores: Stores,
+    private readonly shapes: HeadShapes,
+  ) {}
 
   /** Gives the record's address, or undefined if there is no room for it. */
   create(object: CachedObject, body: StoredBody): number | undefined {
@@ -86,12 +93,13 @@ export class ObjectRecords {
     integers[integersAt + Integer.variant] = variant.length;
     integers[integersAt + Integer.head] = headText.length;
     integers[integersAt + Integer.text] = text.length;
-    let extentAt = at + FIXED_BYTES / 8;
+    integers[integersAt + Integer.headShape] = this.shapes.numberOf(object.head);
+    let next = at + FIXED_BYTES / 8;
     for (const { address, sizeBytes } of body.extents) {
-      doubles[extentAt++] = address;
-      doubles[extentAt++] = sizeBytes;
+      doubles[next++] = address;
+      doubles[next++] = sizeBytes;
     }
-    bytes.write(text, offset + textOffset, 'latin1');
+    (bytes as Latin1Buffer).latin1Write(text, offset + textOffset, text.length);
     return record.address;
   }
 
@@ -144,19 +152,25 @@ export class ObjectRecords {
     body.reservedBytes = integers[integersAt + Integer.reservedBytes];
     body.reservationCount = integers[integersAt + Integer.reservationCount];
     const first = at + FIXED_BYTES / 8;
-    const end = first + 2 * integers[integersAt + Integer.extentCount];
-    for (let extentAt = first; extentAt < end; extentAt += 2) {
-      body.extents.push({ address: doubles[extentAt], sizeBytes: doubles[extentAt + 1] | 0 });
-    }
+    const count = integers[integersAt + Integer.extentCount];
+    // The first `push` would make room for seventeen.
+    if (count > 0) body.extents = [extentAt(doubles, first)];
+    for (let index = 1; index < count; index++)
+      body.extents.push(extentAt(doubles, first + 2 * index));
     return body;
   }
+}
+
+function extentAt(doubles: Float64Array, at: number): Extent {
+  return { address: doubles[at], sizeBytes: doubles[at + 1] | 0 };
 }
 
 function loadDescription(region: MemoryRegion, at: number, object: CachedObject): void {
   const { bytes, doubles, integers } = region;
   const integersAt = 2 * (at + Double.count);
   const textAt = 8 * at + FIXED_BYTES + 16 * integers[integersAt + Integer.extentCount];
-  const text = bytes.toString('latin1', textAt, textAt + integers[integersAt + Integer.text]);
+  const textEnd = textAt + integers[integersAt + Integer.text];
+  const text = (bytes as Latin1Buffer).latin1Slice(textAt, textEnd);
   const keyEnd = integers[integersAt + Integer.key];
   const variantEnd = keyEnd + integers[integersAt + Integer.variant];
   const headEnd = variantEnd + integers[integersAt + Integer.head];
@@ -164,7 +178,10 @@ function loadDescription(region: MemoryRegion, at: number, object: CachedObject)
   object.key = text.slice(0, keyEnd);
   object.variant = text.slice(keyEnd, variantEnd);
   object.headText = text.slice(variantEnd, headEnd);
+  object.headShape = integers[integersAt + Integer.headShape];
   object.treatment = TREATMENTS[flags & Flag.treatment];
+  const hasTraits = flags > Flag.treatment || headEnd < text.length;
+  if (!hasTraits && integers[integersAt + Integer.gzipStartBit] === 0) return;
   const traits = (object.traits = new BodyTraits());
   traits.esi = headEnd < text.length ? text.slice(headEnd) : undefined;
   traits.gzipped = (flags & Flag.gzipped) !== 0;
