@@ -1,5 +1,5 @@
 import { ok } from 'node:assert';
-import { compileFunction } from 'node:vm';
+import { transformSync } from 'esbuild';
 import { createParameters } from '../../daemon/src/tables/parameters.js';
 import { compileVcl } from '../../daemon/src/vcl/index.js';
 import type { Target } from '../engine/target.js';
@@ -20,7 +20,10 @@ function seeds(): string[] {
   );
 }
 
-/** The compiler, and V8's parser on what it generates. No generated code is run. */
+/**
+ * The compiler, and esbuild's parser on what it generates: V8 never frees what it has parsed while
+ * it counts coverage. No generated code is run.
+ */
 export function createTarget(): Target {
   const { host } = sealedWorld();
   host.files.write('/tmp/part.vcl', Buffer.from('sub vcl_recv { set req.url = "/"; }'));
@@ -39,7 +42,7 @@ export function createTarget(): Target {
     ],
     run(text) {
       const result = compileVcl({ name: '<vcl.inline>', text }, options);
-      if (result.ok) compileFunction(result.vcl.code, ['link']);
+      if (result.ok) transformSync(`(function (link) {${result.vcl.code}\n})`);
       else ok(result.messages.trim(), 'A refusal has no message');
       return result.ok;
     },

@@ -6,7 +6,9 @@ import { BodyFailure, END } from '../../daemon/src/http/body.js';
 import { ByteQueue } from '../../daemon/src/http1/byte-queue.js';
 import { ChunkedDecoder } from '../../daemon/src/http1/chunked.js';
 import { parseReal } from '../../daemon/src/telemetry/query/syntax.js';
+import { checkScript } from '../../vtc-runner/src/check/check.js';
 import { importScript } from '../../vtc-runner/src/reproduce/import/index.js';
+import { sealedWorld } from '../targets/sealed-world.js';
 
 describe('a long run of digits that ends badly', () => {
   const digits = '0'.repeat(2 ** 21);
@@ -51,5 +53,21 @@ describe('a body with a thousand nested braces', () => {
     const body = '{'.repeat(1001) + '}'.repeat(1001);
     const { script } = importScript(Buffer.from(`curl a.example -d '${body}'`));
     expect(script.toString()).to.include('\\x7b'.repeat(1001));
+  });
+});
+
+describe('a script that includes itself a thousand times', () => {
+  it('is not read again for each', () => {
+    const { files } = sealedWorld().host;
+    files.write('/tmp/a.vtc', Buffer.from(`vtest a\n${'include /tmp/a.vtc\n'.repeat(1000)}`));
+    let readCount = 0;
+    const read = files.read.bind(files);
+    files.read = (path) => (readCount++, read(path));
+    const options = { workingFolder: '/tmp', macros: {}, portable: false };
+    const findings = checkScript(files, 'a.vtc', options);
+    expect(findings.filter(({ message }) => message === 'a.vtc includes itself')).to.have.length(
+      1000,
+    );
+    expect(readCount).to.equal(2);
   });
 });

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Files } from '../../../daemon/src/index.js';
 import { additionsIn } from '../engine/additions.js';
-import { loadIncluded, type Whereabouts } from '../engine/includes.js';
+import { Includes, type Whereabouts } from '../engine/includes.js';
 import { requireTitle } from '../engine/title.js';
 import { ownerOf, Walker, type Mistake, type Visit, type Visitor } from '../engine/walk.js';
 import { LANGUAGE } from '../entities/index.js';
@@ -31,6 +31,7 @@ class Checker implements Visitor {
   private readonly walker = new Walker(LANGUAGE, this.parser, this);
   private readonly mentions = new Mentions();
   private readonly wordsWithMacros: Word[] = [];
+  private readonly includes: Includes;
   private readonly includesSeen = new Set<string>();
   private readonly captured: string[] = [];
   private ignoresUnknownMacros = false;
@@ -41,7 +42,9 @@ class Checker implements Visitor {
     private readonly files: Files,
     private readonly file: string,
     private readonly options: CheckOptions,
-  ) {}
+  ) {
+    this.includes = new Includes(files, file, options);
+  }
 
   check(): Finding[] {
     const { files, file, options, findings, mentions } = this;
@@ -125,7 +128,7 @@ class Checker implements Visitor {
   }
 
   private follow(name: Word, visit: Visit): void {
-    const source = loadIncluded(this.files, this.file, name, this.options);
+    const source = this.includes.load(name);
     this.isIncomplete ||= !source;
     if (!source) return;
     for (let outer: Visit | undefined = visit; outer; outer = outer.parent) {

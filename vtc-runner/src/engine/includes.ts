@@ -17,19 +17,26 @@ export function staticMacros(file: string, { workingFolder, macros }: Whereabout
   return table;
 }
 
-/** Reads what an `include` names, unless that is a file which only a run creates. Throws `ScriptError`. */
-export function loadIncluded(
-  files: Files,
-  script: string,
-  included: Word,
-  whereabouts: Whereabouts,
-): Source | undefined {
-  const path = fromBytes(staticMacros(script, whereabouts).expand(included).text);
-  if (!isAbsolute(path) || path.includes('${')) return undefined;
-  return loadSource(
-    files,
-    path,
-    displayPath(resolve(path), whereabouts.workingFolder),
-    included.span,
-  );
+/** Reads what a script's `include`s name, each file once however often it is named. */
+export class Includes {
+  private readonly sources = new Map<string, Source>();
+  private macros: MacroTable | undefined;
+
+  constructor(
+    private readonly files: Files,
+    private readonly script: string,
+    private readonly whereabouts: Whereabouts,
+  ) {}
+
+  /** Undefined for a file which only a run creates. Throws `ScriptError`. */
+  load(included: Word): Source | undefined {
+    const { files, script, whereabouts, sources } = this;
+    this.macros ??= staticMacros(script, whereabouts);
+    const path = fromBytes(this.macros.expand(included).text);
+    if (!isAbsolute(path) || path.includes('${')) return undefined;
+    const name = displayPath(resolve(path), whereabouts.workingFolder);
+    const source = sources.get(name) ?? loadSource(files, path, name, included.span);
+    sources.set(name, source);
+    return source;
+  }
 }

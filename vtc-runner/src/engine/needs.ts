@@ -4,7 +4,7 @@ import { LANGUAGE } from '../entities/index.js';
 import { ScriptError } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { Parser } from '../language/parser.js';
-import { loadIncluded } from './includes.js';
+import { Includes } from './includes.js';
 import type { Job } from './job.js';
 import { needsRealWorld } from './verb.js';
 import { Walker } from './walk.js';
@@ -18,6 +18,7 @@ export interface Needs {
 /** Where a script can run. A broken one fails in either place. */
 export function needsOf({ file, settings }: Job, files: Files): Needs {
   const needs: Needs = {};
+  const includes = new Includes(files, file, settings);
   const seen = new Set<string>();
   const walker: Walker = new Walker(LANGUAGE, new Parser(), {
     command(visit) {
@@ -28,7 +29,7 @@ export function needsOf({ file, settings }: Job, files: Files): Needs {
         needs.realWorld ??= 'it runs a real Varnish';
       if (verb.name !== 'include') return;
       for (const name of call.values) {
-        const source = loadIncluded(files, file, name, settings);
+        const source = includes.load(name);
         if (!source) needs.realWorld ??= 'it includes a file that it writes itself';
         if (!source || seen.has(source.path)) continue;
         seen.add(source.path);
