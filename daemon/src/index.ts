@@ -5,6 +5,7 @@ export * from './host/index.js';
 export * from './host/node/index.js';
 export * from './cli/index.js';
 export * from './telemetry/index.js';
+export * from './once.js';
 export * from './version.js';
 export { matchesGlob } from './vcl/glob.js';
 export { LIMITS as VCL_LIMITS } from './vcl/limits.js';

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../sha256.js';
 import type { CliResponse } from './status.js';
 
 const STATUS_LINE_BYTES = 13;
@@ -35,5 +35,5 @@ export class ResponseDecoder {
 /** The argument of `auth`. The challenge is the first line of the 107 response. */
 export function answerChallenge(challenge: string, secret: Buffer): string {
   const line = `${challenge.split('\n', 1)[0]}\n`;
-  return createHash('sha256').update(line).update(secret).update(line).digest('hex');
+  return sha256(line + secret.toString('latin1') + line).toString('hex');
 }

@@ -1,3 +1,5 @@
+import { compileFunction } from 'node:vm';
+import { once } from '../once.js';
 import { BACKEND_SIDE_PARAMETERS } from './parameters/backend-side.js';
 import { CACHING_PARAMETERS } from './parameters/caching.js';
 import { CLIENT_SIDE_PARAMETERS } from './parameters/client-side.js';
@@ -40,20 +42,31 @@ export function definitionOf(name: ParameterName): ParameterDefinition {
   return PARAMETERS[name];
 }
 
+/**
+ * V8 keeps an object this wide as a hash table, unless a constructor names each of its fields. That
+ * also gives the parameters of all simulated daemons one shape.
+ */
+const blankParameters = once(() => {
+  const body = PARAMETER_NAMES.map((name) => `this.${name} = null;`).join('');
+  return compileFunction(body) as new () => Record<ParameterName, unknown>;
+});
+
+const defaults = once(() =>
+  PARAMETER_NAMES.map((name) => definitionOf(name).parse(definitionOf(name).default)),
+);
+
 /** The defaults, with `settings` applied as `param.set` would. */
 export function createParameters(
   settings: Partial<Record<ParameterName, string>> = {},
 ): Parameters {
-  const entries = PARAMETER_NAMES.map((name) => {
-    const definition = definitionOf(name);
-    const initial = definition.parse(definition.default);
+  const parameters = new (blankParameters())();
+  defaults().forEach((value, index) => {
+    const name = PARAMETER_NAMES[index];
+    const initial = typeof value === 'object' && value !== null ? { ...value } : value;
     const setting = settings[name];
-    return [name, setting === undefined ? initial : definition.parse(setting, initial)];
+    parameters[name] = setting === undefined ? initial : definitionOf(name).parse(setting, initial);
   });
-  const parameters = Object.fromEntries(entries) as Parameters;
-  // V8 keeps an object this wide as a hash table, unless it has served as a prototype.
-  void (Object.create(parameters) as Parameters).timeout_idle;
-  return parameters;
+  return parameters as Parameters;
 }
 
 /** JSON has no `Infinity`, and writes `null` for it. */

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../sha256.js';
 import { Tag } from '../telemetry/writer.js';
 import type { Regex, VclContext, Vmod } from './vmod.js';
 
@@ -35,7 +35,7 @@ function bodyIn(
 function hash(context: VclContext): void {
   const body = bodyIn('hash', context, 'hash_req_body can only be used in vcl_hash{}');
   // The cache keeps each object's whole key, so the body goes in as a digest.
-  if (body) context.request?.hash.add(createHash('sha256').update(body, 'latin1').digest('hex'));
+  if (body) context.request?.hash.add(sha256(body).toString('hex'));
 }
 
 function log(context: VclContext, prefix: string | undefined, lineBytes: number): void {

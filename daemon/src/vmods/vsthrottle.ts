@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../sha256.js';
 import { perWorker, type VclContext, type Vmod, type VmodFunction } from './vmod.js';
 
 /** Past this many buckets that are not full, the oldest are forgotten. */
@@ -83,7 +83,7 @@ const bucketsOf = perWorker(() => new Buckets());
 function nameOf(key: string, { limit, periodSeconds, blockSeconds }: Rate): string {
   const identity = `${limit} ${periodSeconds} ${blockSeconds} ${key}`;
   if (identity.length <= LONGEST_PLAIN_IDENTITY) return identity;
-  return createHash('sha256').update(identity, 'latin1').digest('base64');
+  return sha256(identity).toString('base64');
 }
 
 interface BucketFunction {

@@ -52,7 +52,7 @@ export class LocalExecutor implements Executor {
     const run = new ScriptRun(job, this.host, {
       machine: {
         marks: guard.beginScript(),
-        guardProcess: (processId) => guard.guardProcess(processId),
+        guardProcess: guard.guardProcess.bind(guard),
         guardFolder: (path) => guard.guardFolder(path),
         sweep: () => guard.sweep(),
         pause: this.pause,

@@ -1,5 +1,6 @@
 import type { Accounts, Group, User } from '../accounts.js';
-import { bind, checked, koffi } from './libc.js';
+import { koffi } from './koffi.js';
+import { bind, checked } from './libc.js';
 
 type Entry = bigint | null;
 

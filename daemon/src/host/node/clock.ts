@@ -1,11 +1,22 @@
 import type { Clock, Timer } from '../clock.js';
 import { type HeapEntry, TimerHeap } from '../timer-heap.js';
+import { bind } from './libc.js';
 
 /** Node's timers fire at once past 24.8 days, so a long wait is made of several. */
 const LONGEST_SLEEP_SECONDS = 86_400;
 const WALL_CLOCK_CHECK_SECONDS = 1;
 /** `Date.now` has whole milliseconds, so a smaller difference says nothing. */
 const WALL_CLOCK_STEP_SECONDS = 0.005;
+
+const CLOCK_REALTIME = 0;
+const clockGetTime = bind<[number, BigInt64Array]>('int clock_gettime(int, void *)');
+
+/** Finer than `Date.now`, and `performance` takes a millisecond to load. */
+function wallClockSeconds(): number {
+  const time = new BigInt64Array(2);
+  clockGetTime(CLOCK_REALTIME, time);
+  return Number(time[0]) + Number(time[1]) / 1e9;
+}
 
 class NodeTimer implements Timer, HeapEntry {
   dueAt = Infinity;
@@ -37,7 +48,7 @@ export class NodeClock implements Clock {
   private readonly firstSecond = this.hrtime()[0];
   private alarm: NodeJS.Timeout | undefined;
   private alarmAt = Infinity;
-  private epochOffset = (performance.timeOrigin + performance.now()) / 1000 - this.monotonic();
+  private epochOffset = wallClockSeconds() - this.monotonic();
   private checkWallClockAt = 0;
 
   now(): number {

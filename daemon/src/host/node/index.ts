@@ -1,4 +1,4 @@
-export { createPipe, type ErrorCode, once, systemError } from './libc.js';
+export { createPipe, type ErrorCode, systemError } from './libc.js';
 export { createNodeHost } from './node-host.js';
 export { loadPcre2 } from './pcre2.js';
 export { resolveNow } from './resolver.js';

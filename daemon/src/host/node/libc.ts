@@ -1,20 +1,12 @@
 // The C library's functions and Linux's constants. Variadic functions are declared with the
 // arguments that we pass: on Linux's x64 and arm64 calling conventions that is the same call.
-import { createRequire } from 'node:module';
 import { constants } from 'node:os';
-import type Koffi from 'koffi';
+import { once } from '../../once.js';
 import { SystemError } from '../system-error.js';
+import { koffi } from './koffi.js';
 
 /** Memory for C to read or write during the call. */
 type Memory = ArrayBufferView | bigint | null;
-
-export function once<Value>(make: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => (value ??= make());
-}
-
-/** Loaded on first use, which spares 10 ms to the commands that have none. */
-export const koffi = once(() => createRequire(import.meta.url)('koffi') as typeof Koffi);
 
 const cLibrary = once(() => koffi().load(null));
 

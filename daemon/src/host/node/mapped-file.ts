@@ -1,7 +1,8 @@
 import { closeSync, constants, fstatSync, ftruncateSync, openSync, statfsSync } from 'node:fs';
 import type { Clock } from '../clock.js';
 import type { MappedFile } from '../files.js';
-import { bind, checked, koffi, systemError } from './libc.js';
+import { koffi } from './koffi.js';
+import { bind, checked, systemError } from './libc.js';
 
 const PROT_READ = 1;
 const PROT_WRITE = 2;

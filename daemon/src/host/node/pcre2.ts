@@ -5,7 +5,9 @@ import type {
   Pcre2MatchOptions,
   Pcre2Pattern,
 } from '../pcre2.js';
-import { addressOf, bind, koffi, once } from './libc.js';
+import { once } from '../../once.js';
+import { koffi } from './koffi.js';
+import { addressOf, bind } from './libc.js';
 
 const CASELESS = 0x8;
 const NOT_EMPTY = 0x4;

@@ -1,4 +1,5 @@
-import { addressOf, checked, koffi, libc, SOCK_CLOEXEC } from './libc.js';
+import { koffi } from './koffi.js';
+import { addressOf, checked, libc, SOCK_CLOEXEC } from './libc.js';
 
 export const READABLE = 0x1;
 export const URGENT = 0x2;

@@ -1,6 +1,7 @@
 import type { InternetAddress, ResolveOptions } from '../network.js';
 import { SystemError } from '../system-error.js';
-import { bind, bindAsync, koffi, SOCK_STREAM } from './libc.js';
+import { koffi } from './koffi.js';
+import { bind, bindAsync, SOCK_STREAM } from './libc.js';
 import { decodeAddress } from './socket-address.js';
 
 const AI_PASSIVE = 1;

@@ -1,3 +1,4 @@
+import { once } from '../../once.js';
 import { compressionError } from '../errors.js';
 
 /** The length of each byte's code, then of EOS. The code is canonical, so these determine it. */
@@ -74,11 +75,11 @@ function buildAutomaton(): Automaton {
   return { nextState, symbol, finalStates };
 }
 
-const AUTOMATON = buildAutomaton();
+const automaton = once(buildAutomaton);
 
 /** Gives Latin-1 text (RFC 7541, section 5.2). */
 export function decodeHuffman(bytes: Buffer, start: number, end: number): string {
-  const { nextState, symbol, finalStates } = AUTOMATON;
+  const { nextState, symbol, finalStates } = automaton();
   const decoded = Buffer.allocUnsafe(Math.ceil(((end - start) * 8) / 5));
   let length = 0;
   let state = 0;

@@ -1,5 +1,4 @@
 import { CLOSE_REASONS, type CloseReason } from '../../tables/close-reasons.js';
-import type { CounterFacts } from '../../tables/counter-facts.js';
 import {
   COUNTERS,
   type CounterKind,
@@ -14,6 +13,7 @@ import {
   FileHeader,
   type GroupLabel,
 } from './format.js';
+import { CELLS, liveValues } from './live-values.js';
 
 export interface CounterGroup<Kind extends CounterKind> {
   readonly values: CounterValues<Kind>;
@@ -43,18 +43,17 @@ export class CounterFile {
    * Once the file is full, a new group still counts, but readers do not see it.
    */
   create<Kind extends CounterKind>(kind: Kind, name = ''): CounterGroup<Kind> {
-    const facts: Record<string, CounterFacts> = COUNTERS[kind];
-    const fields = Object.keys(facts);
+    const fields = Object.keys(COUNTERS[kind]);
     const label = Buffer.from(JSON.stringify({ kind, name, fields } satisfies GroupLabel));
     const needed = EntryHeader.Words + fields.length + label.length / WORD_BYTES;
     const size = Math.ceil(needed / ENTRY_STEP_WORDS) * ENTRY_STEP_WORDS;
     let entry = this.allocate(size);
-    const cells = {
-      numbers:
-        entry === undefined
-          ? new Float64Array(fields.length)
-          : this.fill(entry, fields.length, label),
-    };
+    const values = liveValues(
+      kind,
+      entry === undefined
+        ? new Float64Array(fields.length)
+        : this.fill(entry, fields.length, label),
+    );
 
     const setVisible = (isVisible: boolean): void => {
       const at = entry;
@@ -64,12 +63,12 @@ export class CounterFile {
     const remove = (): void => {
       if (entry === undefined) return;
       setVisible(false);
-      cells.numbers = cells.numbers.slice();
+      values[CELLS] = values[CELLS].slice();
       this.freeEntries(size).push(entry);
       entry = undefined;
     };
     setVisible(true);
-    return { values: liveValues(facts, cells) as CounterValues<Kind>, setVisible, remove };
+    return { values, setVisible, remove };
   }
 
   /** Makes a change that readers must notice, and must not see half done. */
@@ -101,26 +100,6 @@ export class CounterFile {
     new Uint8Array(this.memory, (first + valueCount) * WORD_BYTES).set(label);
     return this.words.subarray(first, first + valueCount).fill(0);
   }
-}
-
-/** The accessors sit on a prototype, where V8 keeps them fast however many there are. */
-function liveValues(facts: Record<string, CounterFacts>, cells: { numbers: Float64Array }): object {
-  const accessors = {};
-  const bits = (): BigUint64Array =>
-    new BigUint64Array(cells.numbers.buffer, cells.numbers.byteOffset, cells.numbers.length);
-  Object.entries(facts).forEach(([field, { type }], index) => {
-    Object.defineProperty(
-      accessors,
-      field,
-      type === 'bitmap'
-        ? { get: () => bits()[index], set: (value: bigint) => (bits()[index] = value) }
-        : {
-            get: () => cells.numbers[index],
-            set: (value: number) => (cells.numbers[index] = value),
-          },
-    );
-  });
-  return Object.create(accessors) as object;
 }
 
 /** A worker's counters. */

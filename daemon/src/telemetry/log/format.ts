@@ -89,10 +89,8 @@ function shapeOf(text: string): number {
   return (text.charCodeAt(0) * 13 + text.charCodeAt(text.length - 1) * 5 + text.length) & 0xff;
 }
 
-const FLAGS_BY_SHAPE = Uint8Array.from(
-  { length: 0x100 },
-  (_, shape) => PHRASES.findIndex((text) => shapeOf(text) === shape) + 1,
-);
+const FLAGS_BY_SHAPE = new Uint8Array(0x100);
+PHRASES.forEach((text, index) => (FLAGS_BY_SHAPE[shapeOf(text)] ||= index + 1));
 
 /** The flags that stand for `text`, or 0. */
 export function phraseFlags(text: string): number {

@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../../sha256.js';
 
 export const KEY_RANGE = 2 ** 32;
 
 /** The 32-bit key that Varnish derives from a text, so that a mixed cluster shards alike. */
 export function keyOf(text: string): number {
-  return createHash('sha256').update(text, 'latin1').digest().readUInt32LE(28);
+  return sha256(text).readUInt32LE(28);
 }

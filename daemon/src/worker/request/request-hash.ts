@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../../sha256.js';
 
 /**
  * What `vcl_hash` has been given. The cache is keyed on that text itself, so a hit computes no
@@ -19,5 +19,5 @@ export class RequestHash {
 }
 
 export function digestOf(key: string): Buffer {
-  return createHash('sha256').update(key, 'latin1').digest();
+  return sha256(key);
 }
