@@ -22,11 +22,7 @@ export function headline({ kind, message, label }: Failure): string {
 }
 
 /** The lines of the script, with a caret under the place. */
-export function excerptLines(
-  { place, label }: Diagnostic,
-  palette: Palette,
-  paint: Paint,
-): string[] {
+function excerptLines({ place, label }: Diagnostic, palette: Palette, paint: Paint): string[] {
   if (!place) return [];
   const show = (text: string): string => printable(text).replaceAll('\t', TAB);
   const width = String(place.line).length;

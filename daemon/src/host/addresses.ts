@@ -5,7 +5,7 @@ import { SystemError } from './system-error.js';
 export const MAXIMUM_UNIX_PATH_BYTES = 107;
 
 /** What Varnish shows as the IP address and port of a Unix socket. */
-export const NO_IP: InternetAddress = { family: 'ipv4', ip: '0.0.0.0', port: 0 };
+const NO_IP: InternetAddress = { family: 'ipv4', ip: '0.0.0.0', port: 0 };
 
 export interface Endpoint {
   /** Empty for "any address". */

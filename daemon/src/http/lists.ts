@@ -22,7 +22,7 @@ export function findDirective(value: string | undefined, name: string): string |
 }
 
 /** The weight of `token` in a list such as Accept-Encoding: 0 if absent, 1 if it has none. */
-export function qualityOf(value: string | undefined, token: string): number {
+function qualityOf(value: string | undefined, token: string): number {
   const rest = findToken(value, token);
   if (rest === undefined) return 0;
   const weight = /^;\s*q\s*=\s*([\d.]*)/i.exec(rest);

@@ -133,10 +133,3 @@ function addField(head: ParsedHead, line: string, limits: HeadLimits): string | 
   head.lines.push(end === line.length ? line : line.slice(0, end));
   return undefined;
 }
-
-export function isToken(text: string): boolean {
-  for (let index = 0; index < text.length; index++) {
-    if (IS_TOKEN[text.charCodeAt(index)] !== 1) return false;
-  }
-  return true;
-}

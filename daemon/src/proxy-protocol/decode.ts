@@ -12,7 +12,7 @@ import { parseTlvs, type Tlvs } from './tlvs.js';
 
 /** The longest legal line has 107. One more lets a line that is just too long be diagnosed. */
 const LONGEST_V1_BYTES = 108;
-export const LONGEST_V2_BYTES = 1024;
+const LONGEST_V2_BYTES = 1024;
 /** The highest codes that version 2 assigns: AF_UNIX and DGRAM. */
 const LAST_FAMILY = 3;
 const LAST_TRANSPORT = 2;

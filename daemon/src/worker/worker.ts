@@ -56,6 +56,7 @@ export class Worker {
   readonly tasks = new TaskGate(this);
   /** Those under way, pipes included. */
   readonly fetches = new Roster<Fetch>();
+  /** With those whose connection has closed while a task of theirs goes on. */
   readonly sessions = new Roster<Session>();
   readonly threads: ThreadAccount;
   readonly waiter: Waiter;
@@ -89,11 +90,6 @@ export class Worker {
     this.sessionPool = this.threads.firstPool.sessions;
     this.requestPool = this.threads.firstPool.requests;
     this.host.onAudit(() => this.stillInUse());
-  }
-
-  /** With those whose connection has closed while a task of theirs goes on. */
-  get sessionCount(): number {
-    return this.sessions.size;
   }
 
   accept(connection: Connection, socket: ListenSocket): void {

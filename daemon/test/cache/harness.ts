@@ -5,7 +5,7 @@ import { Head } from '../../src/http/head.js';
 import { ReceivedRequest } from '../../src/http1/request-head.js';
 import { parseStoreSpecs, prepareStores, Stores } from '../../src/storage/index.js';
 import { createParameters } from '../../src/tables/parameters.js';
-import { memoryTelemetry } from '../../src/telemetry/memory-telemetry.js';
+import { memoryTelemetry } from '../telemetry/memory-telemetry.js';
 
 /** A cache on a virtual clock, with short ways to look things up and to put them in. */
 export function createCache(storeFlags: string[] = [], settings = {}) {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { BufferedBody } from '../../src/http/body.js';
 import { createParameters } from '../../src/tables/parameters.js';
-import { memoryTelemetry } from '../../src/telemetry/memory-telemetry.js';
+import { memoryTelemetry } from '../telemetry/memory-telemetry.js';
 
 /** `VTC_FUZZ_RUNS=1000000` makes a long run on a new seed out of the short, seeded one. */
 export function fuzzing(numRuns: number): fc.Parameters<any> {

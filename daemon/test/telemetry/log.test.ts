@@ -5,7 +5,7 @@ import { phraseFlags, PHRASES } from '../../src/telemetry/log/format.js';
 import { RingReader } from '../../src/telemetry/log/ring-reader.js';
 import type { LogRecord } from '../../src/telemetry/log/record.js';
 import { unpackBatch } from '../../src/telemetry/log/unpack.js';
-import { memoryTelemetry } from '../../src/telemetry/memory-telemetry.js';
+import { memoryTelemetry } from './memory-telemetry.js';
 import { HEAD_TAGS, Log, Tag } from '../../src/telemetry/writer.js';
 
 function settings({

@@ -1,6 +1,6 @@
 import { Backends } from '../../src/backend/index.js';
 import { createParameters } from '../../src/tables/parameters.js';
-import { memoryTelemetry } from '../../src/telemetry/memory-telemetry.js';
+import { memoryTelemetry } from '../telemetry/memory-telemetry.js';
 import { Waiter } from '../../src/telemetry/writer.js';
 import { compileVcl, TestableRandom, Vcl } from '../../src/vcl/index.js';
 import { SimulatedWorld } from '../../../vtc-runner/src/simulation/world/world.js';

@@ -43,10 +43,9 @@ export interface Script {
   onEnd(cleanUp: () => unknown): void;
   /**
    * Sees that a real process, and its group if it leads one, does not outlive the script, even if
-   * the runner is killed. Call the result once the process is known to be gone. Unless it
-   * `keepsToItsGroup`, all processes are searched for those that it started.
+   * the runner is killed. Call the result once the process is known to be gone.
    */
-  guardProcess(processId: number, keepsToItsGroup?: boolean): () => void;
+  guardProcess(processId: number): () => void;
   /** Whether the script has this added verb, option or field, which a daemon must be started for. */
   uses(addition: string): boolean;
   /** Ends the script as skipped. */

@@ -4,7 +4,7 @@ import type { TestResult } from '../../../reports/src/results.js';
 export interface Machine {
   /** Variables by which the script's processes can be recognised, also once they have detached. */
   readonly marks: Readonly<Record<string, string>>;
-  guardProcess(processId: number, keepsToItsGroup?: boolean): () => void;
+  guardProcess(processId: number): () => void;
   /** Names a folder to remove if the runner is killed. */
   guardFolder(path: string): void;
   /** Kills every process that the script left. */

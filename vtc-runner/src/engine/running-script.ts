@@ -135,8 +135,8 @@ export class RunningScript implements Script {
     this.cleanUps.push(cleanUp);
   }
 
-  guardProcess(processId: number, keepsToItsGroup?: boolean): () => void {
-    return this.machine?.guardProcess(processId, keepsToItsGroup) ?? (() => {});
+  guardProcess(processId: number): () => void {
+    return this.machine?.guardProcess(processId) ?? (() => {});
   }
 
   uses(addition: string): boolean {

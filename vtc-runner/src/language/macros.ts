@@ -77,7 +77,7 @@ export class MacroTable {
   }
 }
 
-export function unknownMacro(name: string, known: Iterable<string>, at?: Span): ScriptError {
+function unknownMacro(name: string, known: Iterable<string>, at?: Span): ScriptError {
   const names = [...known];
   const owner = /^([a-zA-Z]\w*?)_(addr|port|sock|pid)$/.exec(name)?.[1];
   const hint =

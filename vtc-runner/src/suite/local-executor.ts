@@ -52,7 +52,7 @@ export class LocalExecutor implements Executor {
     const run = new ScriptRun(job, this.host, {
       machine: {
         marks: guard.beginScript(),
-        guardProcess: guard.guardProcess.bind(guard),
+        guardProcess: (processId) => guard.guardProcess(processId),
         guardFolder: (path) => guard.guardFolder(path),
         sweep: () => guard.sweep(),
         pause: this.pause,

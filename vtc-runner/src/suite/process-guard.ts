@@ -35,7 +35,6 @@ export class ProcessGuard {
   private mark = '';
   private folder = '';
   private hasStartedProcesses = false;
-  private mayHaveStrays = false;
 
   /** Returns the variables for the next script's environment. Nested runners add their own. */
   beginScript(): Record<string, string> {
@@ -47,9 +46,8 @@ export class ProcessGuard {
     this.folder = path.includes('\n') ? '' : path;
   }
 
-  guardProcess(processId: number, keepsToItsGroup = false): () => void {
+  guardProcess(processId: number): () => void {
     this.hasStartedProcesses = true;
-    this.mayHaveStrays ||= !keepsToItsGroup;
     this.processIds.add(processId);
     this.tellWatchdog();
     return () => void (this.processIds.delete(processId) && this.tellWatchdog());
@@ -58,17 +56,15 @@ export class ProcessGuard {
   async sweep(): Promise<void> {
     this.folder = '';
     if (!this.hasStartedProcesses) return;
-    const survivors = [...this.processIds].flatMap((id) => [-id, id]).filter(kill);
-    // Looking through every process costs more than a short script does.
-    const mustLook = this.mayHaveStrays || survivors.length > 0;
+    for (const id of this.processIds) [-id, id].forEach(kill);
     // Again and again, since a process may fork between the look and the kill.
-    for (let round = 0; mustLook && round < SWEEP_ROUNDS; round++) {
+    for (let round = 0; round < SWEEP_ROUNDS; round++) {
       if (markedProcesses(this.mark).filter(kill).length === 0) break;
       await sleep(SWEEP_PAUSE_MS);
     }
     this.processIds.clear();
     this.mark = '';
-    this.hasStartedProcesses = this.mayHaveStrays = false;
+    this.hasStartedProcesses = false;
     this.tellWatchdog();
   }
 

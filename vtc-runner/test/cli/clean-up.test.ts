@@ -65,6 +65,21 @@ describe(`nothing is left${HAS_HAPROXY ? ', not even a daemonized HAProxy,' : ''
     });
   }
 
+  it('after a module of the VCL has detached a process, and the daemon has ended well', async () => {
+    project.write({
+      'stray.ts': `import { spawn } from 'node:child_process';
+        /** @vcl VOID start() */
+        export function start() { spawn('sleep', ['1000'], { detached: true, stdio: 'ignore' }); }`,
+      'a.vtc': titled(`varnish v1 -jail "-j none" -vcl {
+        import stray from "\${pwd}/stray.ts";
+        backend b none;
+        sub vcl_init { stray.start(); }
+      } -start`),
+    });
+    const { code, stdout } = await project.run('run a.vtc');
+    expect([code, left()], stdout).to.deep.equal([0, []]);
+  });
+
   it('after the whole script has run out of time', async () => {
     project.write({ 'a.vtc': titled('shell "setsid sleep 1000 & sleep 1000"') });
     expect((await project.run('run -t 0.3 a.vtc')).stdout).to.contain('did not end within 0.3 s');

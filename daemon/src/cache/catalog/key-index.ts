@@ -2,7 +2,7 @@ import { RowIndex } from '../../rows/row-index.js';
 
 /** Finds objects by the hash of their cache key. */
 export class KeyIndex extends RowIndex {
-  /** A secret seed keeps clients from choosing URLs that share a bucket. */
+  /** A secret seed keeps clients from choosing URLs that crowd one slot. */
   constructor(private readonly seed: number) {
     super();
   }

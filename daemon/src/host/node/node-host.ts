@@ -1,10 +1,10 @@
 import os from 'node:os';
+import { once } from '../../once.js';
 import type { Host } from '../host.js';
 import { NodeAccounts } from './accounts.js';
 import { NodeClock } from './clock.js';
 import { NodeFiles } from './files.js';
 import type { Io } from './io.js';
-import { once } from '../../once.js';
 import { bind, checked } from './libc.js';
 import { NodeNetwork } from './network.js';
 import { loadPcre2 } from './pcre2.js';

@@ -1,3 +1,4 @@
+import { once } from '../../once.js';
 import type {
   Pcre2,
   Pcre2CompileError,
@@ -5,7 +6,6 @@ import type {
   Pcre2MatchOptions,
   Pcre2Pattern,
 } from '../pcre2.js';
-import { once } from '../../once.js';
 import { koffi } from './koffi.js';
 import { addressOf, bind } from './libc.js';
 

@@ -6,7 +6,7 @@ import type { Transaction } from '../../telemetry/reading/transaction.js';
 export type Occurrence = 'onTheWire' | 'first' | 'last';
 
 /** The records of one HTTP message, and how many of them describe it as it crossed the network. */
-export class LoggedMessage {
+class LoggedMessage {
   constructor(
     private readonly records: readonly LogRecord[],
     readonly tags: HeadTags,

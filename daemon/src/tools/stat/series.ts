@@ -1,6 +1,6 @@
 import type { CounterReading } from '../../telemetry/counters/counter-file-reader.js';
 
-export const AVERAGE_SPANS = [10, 100, 1000];
+const AVERAGE_SPANS = [10, 100, 1000];
 
 /** Moving averages over up to 10, 100 and 1000 samples. */
 export class Averages {

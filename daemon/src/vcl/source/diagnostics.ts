@@ -27,7 +27,7 @@ function expandTabs(line: string): string {
 }
 
 /** Finds positions in one source, in time that is linear for offsets that only grow. */
-export class PositionFinder {
+class PositionFinder {
   private offset = 0;
   private line = 1;
   private column = 0;

@@ -3,10 +3,10 @@ import type { CachedObject, ObjectWriter } from '../../cache/index.js';
 import { Destination } from '../../http/forwarding.js';
 import type { Head } from '../../http/head.js';
 import { Message, type RequestHead } from '../../http/message.js';
+import { sha256 } from '../../sha256.js';
 import type { Store } from '../../storage/index.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { RequestBody } from '../request/request-body.js';
-import { digestOf } from '../request/request-hash.js';
 import type { Request } from '../request/request.js';
 import type { Entry } from '../roster.js';
 import { Task } from '../task.js';
@@ -131,7 +131,7 @@ export class Fetch extends Task {
 
   /** `bereq.hash`. */
   digest(): Buffer {
-    return digestOf(this.cacheKey);
+    return sha256(this.cacheKey);
   }
 
   /** `answer` hears once whether the object can be delivered, perhaps before this returns. */

@@ -97,8 +97,8 @@ interface Content {
   openBody(): BodySource;
 }
 
-/** All that the delivery filters need to know. `resp.filters` reads its default through this. */
-export function deliveryContext(request: Request, length: number): DeliveryContext {
+/** All that the delivery filters need to know. */
+function deliveryContext(request: Request, length: number): DeliveryContext {
   const { req, resp, log, object, esiEnabled, worker } = request;
   const { parameters, counters } = worker;
   const includer = object?.traits.esi !== undefined ? new Includer(request) : undefined;

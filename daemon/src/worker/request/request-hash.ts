@@ -14,10 +14,6 @@ export class RequestHash {
 
   /** `req.hash`. */
   digest(): Buffer {
-    return digestOf(this.key);
+    return sha256(this.key);
   }
-}
-
-export function digestOf(key: string): Buffer {
-  return sha256(key);
 }

@@ -119,7 +119,7 @@ function endOfFirstBackend(pieces: readonly Piece[]): Piece {
   return end ?? pieces.at(-1)!;
 }
 
-export class FileVcl implements LoadableVcl {
+class FileVcl implements LoadableVcl {
   constructor(
     private readonly tree: VclTree,
     private readonly named: Span,

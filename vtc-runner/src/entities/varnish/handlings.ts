@@ -1,6 +1,6 @@
 import { parseRelation, Tag, type LogRecord } from '../../../../daemon/src/index.js';
 
-export const HANDLINGS = ['hit', 'miss', 'pass', 'pipe', 'synth'];
+const HANDLINGS = ['hit', 'miss', 'pass', 'pipe', 'synth'];
 
 const REQUESTS_KEPT = 10_000;
 

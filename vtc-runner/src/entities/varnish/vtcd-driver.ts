@@ -42,7 +42,7 @@ export class VtcdDriver implements DaemonDriver {
       onDrain: () => {},
     });
     // The guard stays to the script's end: it also covers a worker that outlives its manager.
-    if (!host.isSimulated) this.script.guardProcess(child.id, true);
+    if (!host.isSimulated) this.script.guardProcess(child.id);
     this.script.onEnd(close);
     return {
       id: child.id,

@@ -1,10 +1,10 @@
-import { tagName } from '../tables/log-tags.js';
-import { CounterFileReader } from './counters/counter-file-reader.js';
-import { Counters } from './counters/counters.js';
-import { Log } from './log/log.js';
-import type { LogRecord } from './log/record.js';
-import { RingReader } from './log/ring-reader.js';
-import type { WorkerTelemetry } from './worker-telemetry.js';
+import { tagName } from '../../src/tables/log-tags.js';
+import { CounterFileReader } from '../../src/telemetry/counters/counter-file-reader.js';
+import { Counters } from '../../src/telemetry/counters/counters.js';
+import { Log } from '../../src/telemetry/log/log.js';
+import type { LogRecord } from '../../src/telemetry/log/record.js';
+import { RingReader } from '../../src/telemetry/log/ring-reader.js';
+import type { WorkerTelemetry } from '../../src/telemetry/worker-telemetry.js';
 
 export interface MemoryTelemetry extends WorkerTelemetry {
   /** Every record that has been published and is still in the ring. */
