@@ -41,7 +41,7 @@ export function defineRun(command: Command): void {
 class RunCommand {
   private readonly settings: Settings;
   private readonly stream: NodeJS.WriteStream;
-  private readonly durationOf: (file: string) => number;
+  private readonly timings: RunResult | undefined;
   private readonly reportsTraces: boolean;
   private readonly interruption = new Interruption();
   private executors: readonly Executor[] = [];
@@ -62,7 +62,7 @@ class RunCommand {
       simulation: isSimulated ? { seed, explore } : undefined,
     };
     this.stream = consoleFor(report);
-    this.durationOf = durationsFrom(earlierReport(flags.timings));
+    this.timings = earlierReport(flags.timings);
   }
 
   async execute(): Promise<number> {
@@ -101,15 +101,15 @@ class RunCommand {
       if (files.length === 0)
         throw new UsageError('--last-failed: no script failed when it last ran');
     }
-    return flags.shard ? takeShard(files, flags.shard, this.durationOf) : { files };
+    return flags.shard ? takeShard(files, flags.shard, durationsFrom(this.timings)) : { files };
   }
 
   private plan(scripts: readonly string[]): Plan {
-    const { flags, durationOf } = this;
+    const { flags, timings } = this;
     const files = Array.from({ length: flags.repeat ?? 1 }, () => scripts).flat();
     return {
       files,
-      durationOf: flags.timings === undefined ? undefined : durationOf,
+      durationOf: timings && durationsFrom(timings),
       settings: this.settings,
       bail: flags.bail ?? false,
       retries: flags.retries,
@@ -178,6 +178,6 @@ class RunCommand {
 function earlierReport(file: string | undefined): RunResult | undefined {
   if (file === undefined) return undefined;
   if (existsSync(file)) return readReport(file);
-  process.stderr.write(`vtc: there is no ${file}, so all scripts count as equally long\n`);
+  process.stderr.write(`vtc: there is no ${file}, so this run goes without timings\n`);
   return undefined;
 }

@@ -1,7 +1,8 @@
-import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { shellQuote } from '../engine/replay.js';
+import { makeFolder } from '../suite/folders.js';
 import { packagePath } from '../suite/package.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
 import { findVarnishd } from './settings.js';
@@ -20,7 +21,7 @@ export function defineShims(command: Command): void {
       const shims = shimTexts(varnishd === undefined ? undefined : findVarnishd(varnishd));
       try {
         for (const name of shims.keys()) refuseToReplace(join(folder, name));
-        mkdirSync(folder, { recursive: true });
+        makeFolder(folder);
         for (const [name, text] of shims) writeFileSync(join(folder, name), text, { mode: 0o755 });
       } catch (error) {
         throw error instanceof UsageError

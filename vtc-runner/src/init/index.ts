@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import type { TestResult } from '../../../reports/src/results.js';
@@ -10,6 +10,7 @@ import { ScriptFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
 import { toBytes } from '../language/source.js';
 import { createExecutors } from '../suite/executors.js';
+import { makeFolder } from '../suite/folders.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
 import {
   firstScript,
@@ -115,7 +116,7 @@ function dependsOnVtc(): boolean {
 
 function write(path: string, bytes: string): void {
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(path, bytes, { encoding: 'latin1', flag: 'wx' });
   } catch (error) {
     throw new UsageError(`Cannot write ${path}: ${causeOf(error)}`);

@@ -1,10 +1,11 @@
 // The JSON files that a suite reads: reports, and its memory of what failed.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { outcomeOf } from '../../../reports/src/outcome.js';
 import { REPORT_VERSION, type RunResult, type TestResult } from '../../../reports/src/results.js';
+import { makeFolder } from './folders.js';
 import { readJson } from './json-file.js';
 import { UsageError } from './usage-error.js';
 
@@ -58,7 +59,7 @@ export function rememberFailures({ tests }: RunResult): void {
   try {
     const path = failuresFile();
     if (files.length === 0) return rmSync(path, { force: true });
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(path, JSON.stringify({ version: 1, files }));
   } catch {
     // A home folder that cannot be written is common in CI, and is no reason to fail a run.

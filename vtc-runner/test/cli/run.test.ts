@@ -57,6 +57,8 @@ describe('vtc run', () => {
       'run --config stray.json': 'names gone.vtc, which does not exist',
       'run --report json=r --report tap=./r a.vtc': 'Two reports would be written to ./r',
       'run --report json=a.vtc a.vtc': 'A report may not replace a.vtc',
+      'run --report json=/proc/x/y.json a.vtc': '/proc/x/y.json',
+      'shims /proc/x/y': '/proc/x/y',
       'report bad.json': 'not a JSON report',
     };
     const runs = await Promise.all(Object.keys(complaints).map((words) => project.run(words)));
@@ -145,6 +147,20 @@ describe('vtc run', () => {
     });
     const run = await project.run('run -j1 --bail --timings t.json a.vtc b.vtc');
     expect(lastLine(run)).to.equal('0 passed, 1 failed, 0 skipped');
+  });
+
+  it('starts the script with the longest delays first while there are no timings yet', async () => {
+    const marking = (name: string, rest = '') =>
+      titled(`shell "echo ${name} >>\${pwd}/order"\n${rest}`);
+    // The first two to start wait for each other, so the third cannot come between them.
+    const meet = 'shell "until [ $(wc -l <${pwd}/order) -ge 2 ]; do sleep 0.01; done"';
+    project.write({
+      'a.vtc': marking('a', meet),
+      'b.vtc': marking('b', meet),
+      'c.vtc': marking('c', `${meet}\nclient c1 {\ndelay 9\n}`),
+    });
+    expect((await project.run('run -j2 --timings none.json .')).code).to.equal(0);
+    expect(project.read('order').split('\n').slice(0, 2)).to.include('c');
   });
 
   it('goes on, and reports, after a script has killed its worker', async () => {

@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { oneLine } from '../../../../reports/src/text.js';
 import { shellQuote } from '../../engine/replay.js';
+import { makeFolder } from '../../suite/folders.js';
 import { readJson } from '../../suite/json-file.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
 import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
@@ -15,7 +16,7 @@ export function unpack(file: string, folder: string): void {
   try {
     if (existsSync(folder) && readdirSync(folder).length > 0) throw new Error('it is not empty');
     for (const [name, { encoding, content }] of Object.entries(pack.files)) {
-      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      makeFolder(dirname(join(folder, name)));
       writeFileSync(join(folder, name), content, { encoding, flag: 'wx' });
     }
   } catch (error) {
