@@ -1,8 +1,8 @@
-import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs';
+import { appendFileSync, closeSync, existsSync, openSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
+import { makeFolder } from '../../../daemon/src/index.js';
 import type { RunResult } from '../../../reports/src/results.js';
-import { makeFolder } from '../suite/folders.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
 import { splitAssignment } from './values.js';
 
@@ -56,7 +56,7 @@ export function prepareReports(targets: readonly ReportTarget[]): void {
     if (/\.(?:vtc|vcl)$/.test(file)) throw new UsageError(`A report may not replace ${file}`);
     paths.add(resolve(file));
     writing(file, () => {
-      makeFolder(dirname(file));
+      if (!existsSync(dirname(file))) makeFolder(dirname(file));
       closeSync(openSync(file, 'a'));
     });
   }

@@ -1,8 +1,8 @@
 import { lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { makeFolder } from '../../../daemon/src/index.js';
 import { shellQuote } from '../engine/replay.js';
-import { makeFolder } from '../suite/folders.js';
 import { packagePath } from '../suite/package.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
 import { findVarnishd } from './settings.js';

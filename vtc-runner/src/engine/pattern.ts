@@ -17,7 +17,8 @@ export interface Pattern {
 }
 
 /** PCRE2's own defaults. */
-const LIMITS = { matchLimit: 10_000_000, depthLimit: 10_000_000 };
+const MATCH_STEPS = 10_000_000;
+const LIMITS = { matchLimit: MATCH_STEPS, depthLimit: MATCH_STEPS };
 
 const library = once(() => ({ pcre2: loadPcre2() }));
 

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { makeFolder } from '../../../daemon/src/index.js';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import { renderTest } from '../../../reports/src/terminal.js';
@@ -10,7 +11,6 @@ import { ScriptFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
 import { toBytes } from '../language/source.js';
 import { createExecutors } from '../suite/executors.js';
-import { makeFolder } from '../suite/folders.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
 import {
   firstScript,

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { makeFolder } from '../../../daemon/src/index.js';
 import { outcomeOf } from '../../../reports/src/outcome.js';
 import { REPORT_VERSION, type RunResult, type TestResult } from '../../../reports/src/results.js';
-import { makeFolder } from './folders.js';
 import { readJson } from './json-file.js';
 import { UsageError } from './usage-error.js';
 

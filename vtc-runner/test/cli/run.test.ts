@@ -58,6 +58,7 @@ describe('vtc run', () => {
       'run --report json=r --report tap=./r a.vtc': 'Two reports would be written to ./r',
       'run --report json=a.vtc a.vtc': 'A report may not replace a.vtc',
       'run --report json=/proc/x/y.json a.vtc': '/proc/x/y.json',
+      'run --report json=a.vtc/r.json a.vtc': 'a.vtc/r.json: Not a directory',
       'shims /proc/x/y': '/proc/x/y',
       'report bad.json': 'not a JSON report',
     };

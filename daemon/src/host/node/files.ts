@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { dirname } from 'node:path';
 import type { Clock } from '../clock.js';
 import type {
   FileAdvice,
@@ -9,6 +8,7 @@ import type {
   OpenFile,
   WriteOptions,
 } from '../files.js';
+import { makeFolder } from './folders.js';
 import { bind, libc, translated } from './libc.js';
 import { createMapped, openMapped } from './mapped-file.js';
 
@@ -50,15 +50,7 @@ export class NodeFiles implements Files {
   }
 
   makeFolder(path: string, mode: number): void {
-    // Node's own recursion never ends where a parent exists and still answers ENOENT, as /proc does.
-    if (!fs.existsSync(dirname(path))) this.makeFolder(dirname(path), mode);
-    translated(() => {
-      try {
-        fs.mkdirSync(path, { mode });
-      } catch (error) {
-        if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw error;
-      }
-    });
+    translated(() => makeFolder(path, mode));
   }
 
   remove(path: string): void {

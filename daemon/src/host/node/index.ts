@@ -1,3 +1,4 @@
+export { makeFolder } from './folders.js';
 export { createPipe, type ErrorCode, systemError } from './libc.js';
 export { createNodeHost } from './node-host.js';
 export { loadPcre2 } from './pcre2.js';

@@ -1,8 +1,8 @@
 import { sha256 } from '../../sha256.js';
 
 /**
- * What `vcl_hash` has been given. The cache is keyed on that text itself, so a hit computes no
- * digest, and the SHA-256 that Varnish would use is made only if VCL asks for it.
+ * What `vcl_hash` has been given. The cache is keyed on that text, so a hit on a short one
+ * computes no digest, and the SHA-256 that Varnish would use is made only if VCL asks for it.
  */
 export class RequestHash {
   key = '';

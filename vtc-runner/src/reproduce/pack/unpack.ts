@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { makeFolder } from '../../../../daemon/src/index.js';
 import { oneLine } from '../../../../reports/src/text.js';
 import { shellQuote } from '../../engine/replay.js';
-import { makeFolder } from '../../suite/folders.js';
 import { readJson } from '../../suite/json-file.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
 import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
