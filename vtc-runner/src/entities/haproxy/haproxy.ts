@@ -1,7 +1,7 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import type { Listener } from '../../../../daemon/src/index.js';
+import { type Listener, makeFolder } from '../../../../daemon/src/index.js';
 import {
   brief,
   ExpectationFailure,
@@ -53,7 +53,7 @@ export class Haproxy implements Entity {
     this.actor = script.actor(this.kind, name);
     this.background = new Background(this.actor);
     this.folder = join(script.folder, encodeURIComponent(name));
-    mkdirSync(this.folder, { recursive: true });
+    makeFolder(this.folder);
     const [address] = resolveAddress(script, defaultListenAddress(script));
     const closed = script.host.network.reserve(address);
     script.onEnd(() => closed.close());

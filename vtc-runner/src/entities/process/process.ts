@@ -1,6 +1,7 @@
-import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
+import { makeFolder } from '../../../../daemon/src/index.js';
 import {
   ExpectationFailure,
   ScriptError,
@@ -53,7 +54,7 @@ export class Process implements Entity {
     const folder = join(script.folder, encodeURIComponent(name));
     this.outputFile = join(folder, 'term');
     this.errorFile = join(folder, 'stderr');
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     script.macros.define(`${name}_dir`, toBytes(folder));
     script.macros.define(`${name}_out`, toBytes(this.outputFile));
     script.macros.define(`${name}_err`, toBytes(this.errorFile));
