@@ -8,6 +8,8 @@ import type { CachedObject } from './cached-object.js';
 const TURN_BYTES = 512 * 1024;
 const TURN_SECONDS = 0.005;
 const SMALLEST_TRANSIT_EXTENT_BYTES = 4096;
+/** What the reader has taken is freed in such pieces. */
+const WINDOW_EXTENT_BYTES = 128 * 1024;
 
 const NO_STORAGE = new BodyFailure('Could not get storage');
 const NO_ESI_STORAGE = new BodyFailure('Could not allocate storage for ESI data');
@@ -15,6 +17,7 @@ const NO_ESI_STORAGE = new BodyFailure('Could not allocate storage for ESI data'
 /** Moves a fetched body into its object's storage, and wakes those who read it from there. */
 export class BodyPump implements BodyReader {
   private state: 'running' | 'waiting' | 'ahead' | 'deferred' | 'stopped' = 'waiting';
+  /** 0 leaves it to the store. */
   private aheadLimitBytes = Infinity;
   private consumedBytes = 0;
 
@@ -30,10 +33,13 @@ export class BodyPump implements BodyReader {
     const { object, body } = this;
     if (object.uncacheable) body.onConsumed = (position) => this.consumed(position);
     // Nobody reads an object before it is published, so holding it back would be for ever.
-    if (object.uncacheable && object.isPublished && transitBytes > 0) {
+    if (object.uncacheable && object.isPublished && transitBytes < Infinity) {
       this.aheadLimitBytes = transitBytes;
-      body.tally = 'transit_buffered';
-      const extentBytes = Math.max(transitBytes, SMALLEST_TRANSIT_EXTENT_BYTES);
+      if (transitBytes > 0) body.tally = 'transit_buffered';
+      const extentBytes = Math.max(
+        transitBytes || WINDOW_EXTENT_BYTES,
+        SMALLEST_TRANSIT_EXTENT_BYTES,
+      );
       body.extentLimitBytes = Math.min(body.extentLimitBytes, extentBytes);
     }
     if (body.expectedLength === 0 || body.makeRoom()) this.run();
@@ -66,9 +72,10 @@ export class BodyPump implements BodyReader {
 
   private get isAhead(): boolean {
     if (this.object.isUnread) return false;
-    const { length, expectedLength } = this.body;
+    const { length, expectedLength, store } = this.body;
+    const limitBytes = this.aheadLimitBytes || store.windowBytes;
     // After the last byte only the end is left to read, which frees the backend's connection.
-    return length !== expectedLength && length - this.consumedBytes >= this.aheadLimitBytes;
+    return length !== expectedLength && length - this.consumedBytes >= limitBytes;
   }
 
   private runLater(): void {

@@ -2,20 +2,12 @@ import type { TaskLog } from '../telemetry/writer.js';
 import type { Bans } from './bans/bans.js';
 import type { CachedObject } from './cached-object.js';
 import { NO_ROW, type Row } from '../rows/column.js';
+import type { Invalidation, Lifetime } from './invalidations.js';
 import { type CacheObserver, Inventory } from './inventory.js';
 import { storedKey } from './key.js';
 import { Finder } from './lookup.js';
 import { ObjectWriter } from './object-writer.js';
 import type { CacheEnvironment, CacheQuery, Lookup } from './query.js';
-
-/** What is left to an object after a soft purge. A negative value changes nothing. */
-export interface Lifetime {
-  /** Counted from `now`. */
-  readonly ttl: number;
-  readonly grace: number;
-  readonly keep: number;
-  readonly now: number;
-}
 
 function isNothing({ ttl, grace, keep }: Lifetime): boolean {
   return ttl === 0 && grace === 0 && keep === 0;
@@ -55,13 +47,19 @@ export class Cache {
     const { index } = this.inventory;
     const shortened = remaining && !isNothing(remaining) ? remaining : undefined;
     let count = 0;
+    let isBeingFetched = false;
     for (let row = index.first(index.hash(key)); row !== NO_ROW; row = index.after(row)) {
       this.visit(row, (object) => {
-        if (object.key !== key || !object.isPublished) return;
+        if (object.key !== key) return;
+        isBeingFetched ||= !object.isPublished;
+        if (!object.isPublished) return;
         count++;
         if (shortened) this.shorten(object, shortened);
         else this.invalidate(object);
       });
+    }
+    if (isBeingFetched) {
+      this.overtakeFetches({ strikes: (object) => object.key === key, remaining: shortened });
     }
     const { main } = this.environment.counters;
     if (!shortened) {
@@ -69,6 +67,11 @@ export class Cache {
       main.n_obj_purged += count;
     }
     return count;
+  }
+
+  /** Applies an invalidation to the responses that are on their way, when each arrives. */
+  overtakeFetches(invalidation: Invalidation): void {
+    this.inventory.history.record(invalidation);
   }
 
   /** Lends the object in a row that an observer was told of. */
@@ -82,12 +85,9 @@ export class Cache {
     this.inventory.invalidate(object);
   }
 
-  /** Never lengthens any part of the object's life. */
-  shorten(object: CachedObject, { ttl, grace, keep, now }: Lifetime): void {
+  shorten(object: CachedObject, remaining: Lifetime): void {
     if (object.row === NO_ROW) return;
-    if (ttl >= 0) object.ttl = Math.min(object.ttl, now + ttl - object.origin);
-    if (grace >= 0) object.grace = Math.min(object.grace, grace);
-    if (keep >= 0) object.keep = Math.min(object.keep, keep);
+    object.shorten(remaining);
     this.inventory.expiry.rearm(object);
   }
 
@@ -99,6 +99,7 @@ export class Cache {
 
   close(): void {
     this.inventory.expiry.close();
+    this.inventory.catalog.close();
     this.bans.close();
   }
 }

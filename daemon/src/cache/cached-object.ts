@@ -4,6 +4,7 @@ import type { Store, StoredBody } from '../storage/index.js';
 import { BodyTraits } from './body-traits.js';
 import { NO_ROW, type Row } from '../rows/column.js';
 import { type HeadShapes, NO_SHAPE } from './catalog/head-shapes.js';
+import type { InvalidationWatch, Lifetime } from './invalidations.js';
 import type { ObjectWriter } from './object-writer.js';
 import type { WaitingList } from './waiting-list.js';
 
@@ -17,6 +18,8 @@ export interface ObjectOwner {
   lastReferenceGone(object: CachedObject): void;
 }
 
+/** An object with no TTL at all is never used, not even in its grace. */
+const LEAST_TTL_SECONDS = 1e-6;
 const NO_TRAITS: BodyTraits = Object.freeze(new BodyTraits());
 
 /**
@@ -44,6 +47,8 @@ export class CachedObject {
   body: StoredBody | undefined = undefined;
   writer: ObjectWriter | undefined = undefined;
   waitingList: WaitingList | undefined = undefined;
+  /** A placeholder's, until it is published. */
+  watch: InvalidationWatch | undefined = undefined;
   /** `NO_ROW` once look-ups can no longer find it. */
   row: Row = NO_ROW;
   /** Of its packed form, once it has had one. */
@@ -111,6 +116,14 @@ export class CachedObject {
 
   get expiresAt(): number {
     return this.origin + this.ttl + this.grace + this.keep;
+  }
+
+  /** Never lengthens any part of its life. */
+  shorten({ ttl, grace, keep, now }: Lifetime): void {
+    if (ttl >= 0)
+      this.ttl = Math.min(this.ttl, Math.max(now + ttl - this.origin, LEAST_TTL_SECONDS));
+    if (grace >= 0) this.grace = Math.min(this.grace, grace);
+    if (keep >= 0) this.keep = Math.min(this.keep, keep);
   }
 
   retain(): this {

@@ -1,6 +1,7 @@
 export { BAN_SYNTAX, cacheCommands } from './bans/commands.js';
 export { BodyTraits } from './body-traits.js';
-export { Cache, type Lifetime } from './cache.js';
+export { Cache } from './cache.js';
+export type { Lifetime } from './invalidations.js';
 export type { CachedObject, Treatment } from './cached-object.js';
 export type { Row } from '../rows/column.js';
 export type { CacheObserver } from './inventory.js';

@@ -1,3 +1,4 @@
+import { Tag, type TaskLog } from '../telemetry/writer.js';
 import { audit } from './audit.js';
 import { Bans } from './bans/bans.js';
 import { CachedObject, type ObjectOwner } from './cached-object.js';
@@ -6,8 +7,9 @@ import { NO_ROW } from '../rows/column.js';
 import { HeadShapes } from './catalog/head-shapes.js';
 import { KeyIndex } from './catalog/key-index.js';
 import { Expiry } from './expiry.js';
+import { InvalidationHistory, InvalidationWatch } from './invalidations.js';
 import { Lru } from './lru.js';
-import type { CacheEnvironment } from './query.js';
+import { type CacheEnvironment, type QueryRequest, RequestCopy } from './query.js';
 
 /** Follows objects into and out of the cache. It must not keep them: `row` names one. */
 export interface CacheObserver {
@@ -23,10 +25,11 @@ export class Inventory implements ObjectOwner {
   readonly lru: Lru;
   readonly bans: Bans;
   readonly heads = new HeadShapes();
+  readonly history = new InvalidationHistory();
   readonly observers = new Set<CacheObserver>();
 
   constructor(readonly environment: CacheEnvironment) {
-    this.catalog = new Catalog(environment.stores, this);
+    this.catalog = new Catalog(environment, this);
     this.index = new KeyIndex(Math.floor(environment.host.random.fraction() * 2 ** 30));
     this.expiry = new Expiry(this);
     this.lru = new Lru(this);
@@ -40,10 +43,16 @@ export class Inventory implements ObjectOwner {
     return object;
   }
 
-  createPlaceholder(key: string, hash: number, variant: string): CachedObject {
+  createPlaceholder(
+    key: string,
+    hash: number,
+    variant: string,
+    request: QueryRequest,
+  ): CachedObject {
     const object = this.create();
     object.key = key;
     object.variant = variant;
+    object.watch = new InvalidationWatch(this.history, new RequestCopy(request));
     if (this.index.first(hash) === NO_ROW) this.environment.counters.main.n_objecthead++;
     this.catalog.add(object);
     this.index.add(object.row, hash);
@@ -51,18 +60,20 @@ export class Inventory implements ObjectOwner {
   }
 
   /** The head has arrived, so look-ups may use the object, and it starts to age. */
-  publish(object: CachedObject): void {
+  publish(object: CachedObject, log: TaskLog): void {
+    object.lastHitAt = this.environment.host.clock.now();
+    this.catchUp(object, log);
     object.isPublished = true;
     const { row } = object;
     if (row === NO_ROW) return;
     const hash = this.index.hashOf(row);
     this.index.remove(row);
     this.index.add(row, hash);
-    object.lastHitAt = this.environment.host.clock.now();
     this.bans.enter(object);
     this.expiry.add(object);
     for (const observer of this.observers) observer.published(object);
     this.rush(object, object.uncacheable ? undefined : object);
+    this.trimVariants(object.key, hash, log);
   }
 
   /** Takes an object out before its time. Those who hold it can finish with it. */
@@ -112,8 +123,41 @@ export class Inventory implements ObjectOwner {
     return new CachedObject(this).retain();
   }
 
-  private rush(object: CachedObject, offered: CachedObject | undefined): void {
-    object.waitingList?.rush(offered);
+  /** What a purge or ban has overtaken is only for the requests that came before that. */
+  private catchUp(object: CachedObject, log: TaskLog): void {
+    const { watch } = object;
+    object.watch = undefined;
+    if (!watch || object.uncacheable) return;
+    for (const { invalidation, serial } of watch.missedBy(object)) {
+      if (invalidation.remaining) {
+        object.shorten(invalidation.remaining);
+        continue;
+      }
+      log.text(Tag.Notice, 'vsl: Purged or banned during its fetch, so not kept');
+      this.rush(object, object, serial);
+      return this.remove(object);
+    }
+  }
+
+  /** Keeps the newest of a key, and those in use. */
+  private trimVariants(key: string, hash: number, log: TaskLog): void {
+    const { index, catalog } = this;
+    const { parameters, counters } = this.environment;
+    let count = 1;
+    for (let row = index.first(hash); row !== NO_ROW; row = index.after(row)) {
+      if (catalog.isInUse(row) || ++count <= parameters.max_variants) continue;
+      const object = catalog.acquire(row);
+      if (object.key === key) {
+        log.text(Tag.ExpKill, `Variant xid=${object.xid}`);
+        counters.main.n_variants_nuked++;
+        this.invalidate(object);
+      }
+      object.release();
+    }
+  }
+
+  private rush(object: CachedObject, offered: CachedObject | undefined, struckAt?: number): void {
+    object.waitingList?.rush(offered, struckAt);
     object.waitingList = undefined;
   }
 }

@@ -121,13 +121,13 @@ export class Finder {
     }
     if (!busy) return { kind: 'absent', placeholder: this.placeholder(query), stale };
     stale?.release();
-    busy.waitingList ??= new WaitingList(this.inventory.environment);
+    busy.waitingList ??= new WaitingList(this.inventory.environment, this.inventory.history);
     return { kind: 'beingFetched', waitingList: busy.waitingList };
   }
 
   private placeholder(query: CacheQuery): CachedObject {
     const variant = predictVariant(this.knownVariant, query.req);
-    return this.inventory.createPlaceholder(this.key, this.hash, variant);
+    return this.inventory.createPlaceholder(this.key, this.hash, variant, query.req);
   }
 
   private hit(object: CachedObject, query: CacheQuery): CachedObject {

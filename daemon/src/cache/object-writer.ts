@@ -6,7 +6,7 @@ import { BodyPump } from './body-pump.js';
 import { BodyTraits } from './body-traits.js';
 import type { CachedObject, Treatment } from './cached-object.js';
 import type { Inventory } from './inventory.js';
-import { createVariant, type RequestHeaders, VaryError } from './vary.js';
+import { createVariant, MATCHES_NOTHING, type RequestHeaders, VaryError } from './vary.js';
 
 export interface ObjectDescription {
   readonly head: Head;
@@ -23,7 +23,7 @@ export interface ObjectDescription {
 export interface FillOptions {
   /** -1 if unknown. */
   readonly expectedLength: number;
-  /** How far an uncacheable body may run ahead of its reader; 0 for no limit. */
+  /** How far an uncacheable body may run ahead of its reader; 0 leaves it to the store. */
   readonly transitBytes: number;
 }
 
@@ -50,6 +50,17 @@ export class ObjectWriter {
   ) {
     object.retain().writer = this;
     object.xid = log.id;
+  }
+
+  /** To be called just before each request to the backend. */
+  noteAsking(): void {
+    this.object.watch?.noteAsking();
+  }
+
+  /** Whether no purge or ban has struck the object that the look-up found stale. */
+  isStillValid(stale: CachedObject): boolean {
+    if (stale.isValid && this.object.watch?.strikesStale(stale)) this.inventory.invalidate(stale);
+    return stale.isValid;
   }
 
   /** Stores the head, once the object's TTL, grace and keep are set. False if no store has room. */
@@ -82,7 +93,7 @@ export class ObjectWriter {
   publish(expectedLength = -1): void {
     if (this.object.isPublished) return;
     this.body.expectedLength = expectedLength;
-    this.inventory.publish(this.object);
+    this.inventory.publish(this.object, this.log);
   }
 
   /**
@@ -93,7 +104,7 @@ export class ObjectWriter {
     const { clock } = this.inventory.environment.host;
     this.body.expectedLength = options.expectedLength;
     this.pump = new BodyPump(this.object, this.body, source, clock, done);
-    this.pump.start(this.onEnd.length > 0 ? 0 : options.transitBytes);
+    this.pump.start(this.onEnd.length > 0 ? Infinity : options.transitBytes);
   }
 
   /** For a body that is already in memory. False if the store has no room. */
@@ -149,9 +160,10 @@ export class ObjectWriter {
     const { object, log } = this;
     object.variant = variant instanceof VaryError ? '' : variant;
     if (!(variant instanceof VaryError)) return;
+    if (!object.uncacheable) object.treatment = 'hitForMiss';
+    if (variant === MATCHES_NOTHING) return;
     log.text(Tag.Error, variant.reason);
     log.text(Tag.Error, "Illegal 'Vary' header from backend, making this a pass.");
-    if (!object.uncacheable) object.treatment = 'hitForMiss';
   }
 
   private allocate(wanted: Store | undefined, bytes: number): StoredBody | undefined {
@@ -164,7 +176,7 @@ export class ObjectWriter {
     if (!store) return undefined;
     const body = this.allocateIn(store, bytes);
     if (body || store === stores.transient) return body;
-    // Transient may have no limit, so what spills into it must not stay long.
+    // What spills into Transient must not stay long.
     object.ttl = Math.min(object.ttl, parameters.shortlived);
     object.grace = object.keep = 0;
     return this.allocateIn(stores.transient, bytes);

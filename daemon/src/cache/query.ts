@@ -1,7 +1,7 @@
+import { Fields } from '../http/fields.js';
 import type { StorageEnvironment, Stores } from '../storage/index.js';
 import type { Log, TaskLog } from '../telemetry/writer.js';
 import type { CachedObject } from './cached-object.js';
-import type { RequestHeaders } from './vary.js';
 import type { WaitingList } from './waiting-list.js';
 
 export interface CacheEnvironment extends StorageEnvironment {
@@ -9,11 +9,28 @@ export interface CacheEnvironment extends StorageEnvironment {
   readonly stores: Stores;
 }
 
+/** What Vary and bans read of a request. */
+export type QueryRequest = Fields & { readonly url: string };
+
+/** A request as it is now, whatever VCL does to it later. */
+export class RequestCopy extends Fields {
+  readonly url: string;
+  readonly names: readonly string[];
+  readonly lines: readonly string[];
+
+  constructor({ url, names, lines }: QueryRequest) {
+    super();
+    this.url = url;
+    this.names = names.slice();
+    this.lines = lines.slice();
+  }
+}
+
 /** What a look-up needs to know of a request. */
 export interface CacheQuery {
   /** The pieces that `hash_data` was given, joined. Latin-1. */
   readonly cacheKey: string;
-  readonly req: RequestHeaders & { readonly url: string };
+  readonly req: QueryRequest;
   readonly log: TaskLog;
   /** Freshness is judged as of this time. */
   readonly startedAt: number;

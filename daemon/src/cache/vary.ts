@@ -18,6 +18,9 @@ export class VaryError {
   constructor(readonly reason: string) {}
 }
 
+/** No request may reuse such a response (RFC 9111, section 4.1), and the backend is not at fault. */
+export const MATCHES_NOTHING = new VaryError('Vary has *');
+
 function lineFor(name: string, request: RequestHeaders): string {
   const value = request.isRepeated(name) ? request.getAll(name).join(', ') : request.get(name);
   if (value === undefined) return name;
@@ -37,6 +40,7 @@ export function createVariant(response: Head, request: RequestHeaders): string |
   for (const member of response.getAll('vary').join(',').split(',')) {
     const name = member.trim().toLowerCase();
     if (name === '') continue;
+    if (name === '*') return MATCHES_NOTHING;
     if (name.length > MAXIMUM_NAME_LENGTH) return new VaryError('Vary header name length exceeded');
     if (/[\s:]/.test(name)) return new VaryError('Malformed Vary header');
     const line = lineFor(name, request);

@@ -35,7 +35,10 @@ const DELIVERY_FILTERS = new Map(Object.entries({ esi, gunzip, range }));
 
 /** The value of `resp.filters` until VCL sets it. Each name follows a space. */
 export function defaultDeliveryFilters(
-  context: Pick<DeliveryContext, 'req' | 'resp' | 'object' | 'parameters' | 'esiEnabled'>,
+  context: Pick<
+    DeliveryContext,
+    'req' | 'resp' | 'object' | 'parameters' | 'esiEnabled' | 'isRetrieval'
+  >,
 ): string {
   const { req, resp, object, parameters } = context;
   let list = '';
@@ -47,7 +50,8 @@ export function defaultDeliveryFilters(
   ) {
     list += ' gunzip';
   }
-  if (parameters.http_range_support && resp.status === 200 && req.has('range')) list += ' range';
+  const mayBeCut = parameters.http_range_support && resp.status === 200 && context.isRetrieval;
+  if (mayBeCut && req.has('range')) list += ' range';
   return list;
 }
 

@@ -28,6 +28,8 @@ export interface DeliveryContext extends FilterContext {
   readonly object: CachedObject | undefined;
   /** `resp.do_esi` */
   readonly esiEnabled: boolean;
+  /** The client's method is GET or HEAD. */
+  readonly isRetrieval: boolean;
   /** Of the body as filtered so far; -1 if unknown. */
   length: number;
   /** Needed only for an object with ESI in it. */

@@ -26,6 +26,8 @@ export interface Host {
    * never does.
    */
   onAudit(check: () => readonly string[]): void;
+  /** Gives memory back to the system. It stays usable, and its contents are lost. */
+  discardMemory(bytes: Buffer): void;
   /** The system's libpcre2-8, or undefined where it is missing. */
   pcre2(): Pcre2 | undefined;
 }

@@ -28,6 +28,8 @@ export interface BodyReader {
 export interface BodySource {
   /** A buffer is never empty, and is valid until the next `read` or `close`. */
   read(reader: BodyReader): BodyRead;
+  /** Before the first `read`: the failure that it will give, if that is plain already. */
+  foreseeFailure?(): BodyFailure | undefined;
   /** The consumer calls this exactly once, however far it has read. */
   close(): void;
 }

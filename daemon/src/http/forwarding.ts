@@ -54,6 +54,7 @@ const STANDARD_HEADERS: ReadonlyMap<string, number> = new Map([
   ['pragma', 0],
   ['proxy-authenticate', FetchRequest | CachedResponse],
   ['proxy-authorization', FetchRequest | CachedResponse],
+  ['proxy-connection', HOP_BY_HOP],
   ['range', FetchRequest | CachedResponse],
   ['referer', 0],
   ['retry-after', 0],

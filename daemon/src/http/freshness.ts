@@ -36,6 +36,12 @@ export function ageOf(response: Fields): number {
   return parseSeconds(response.get('age') ?? '');
 }
 
+/** Origins write "already expired" as 0 or -1, and as the first second of 1970 (RFC 9111, 5.3). */
+function expiryOf(response: Fields, { lenientDates }: FreshnessRules): number | undefined {
+  const text = response.get('expires');
+  return text === '0' || text === '-1' ? 0 : parseDate(text, lenientDates);
+}
+
 function ttlFromExpires(expires: number, date: number, now: number, clockSkew: number): number {
   if (expires < date) return 0;
   const clocksAgree = date === 0 || Math.abs(date - now) < clockSkew;
@@ -51,15 +57,15 @@ export function freshnessOf(
 ): Freshness {
   const control = response.get('cache-control');
   const date = parseDate(response.get('date'), rules.lenientDates) ?? 0;
-  const expires = parseDate(response.get('expires'), rules.lenientDates) ?? 0;
+  const expires = expiryOf(response, rules);
   let ttl = CACHEABLE_BY_DEFAULT.has(status) ? rules.defaultTtl : -1;
   let maxAge = 0;
   if (CACHEABLE_BY_DEFAULT.has(status) || CACHEABLE_IF_SAID.has(status)) {
     const stated = findDirective(control, 's-maxage') ?? findDirective(control, 'max-age');
     if (stated !== undefined) ttl = maxAge = parseSeconds(stated);
-    else if (expires !== 0) ttl = ttlFromExpires(expires, date, now, rules.clockSkew);
+    else if (expires !== undefined) ttl = ttlFromExpires(expires, date, now, rules.clockSkew);
   }
   const stale = ttl < 0 ? undefined : findDirective(control, 'stale-while-revalidate');
   const grace = stale === undefined ? rules.defaultGrace : parseSeconds(stale);
-  return { ttl, grace, date, expires, maxAge };
+  return { ttl, grace, date, expires: expires ?? 0, maxAge };
 }

@@ -1,6 +1,6 @@
 import { HEAD_TAGS, Tag, type TaskLog } from '../telemetry/writer.js';
 import { Fields, joinLines, nameOf, valueOf } from './fields.js';
-import { isEndToEnd, isForwarded, type Destination } from './forwarding.js';
+import { Destination, isEndToEnd, isForwarded } from './forwarding.js';
 import { Head } from './head.js';
 import { listMembers } from './lists.js';
 import { reasonFor, wireStatus } from './status.js';
@@ -71,6 +71,11 @@ export class Message extends Fields {
   /** Whether `readConnection` has found headers that are not to be forwarded. */
   get namesHopByHop(): boolean {
     return this.hopByHop.length > 0;
+  }
+
+  /** Whether one of them is the client's own choice, and not a header that never goes on anyway. */
+  get withholdsHeader(): boolean {
+    return this.hopByHop.some((name) => isForwarded(name, Destination.FetchRequest));
   }
 
   /** Logs the start line and every header. */

@@ -28,11 +28,17 @@ function matchesTag(request: Fields, wanted: string, tag: string | undefined): b
 }
 
 /** Whether the client already has this response, which the origin made at `createdAt`. */
-export function isNotModified(request: Fields, response: Fields, createdAt: number): boolean {
+export function isNotModified(
+  request: Fields,
+  response: Fields,
+  createdAt: number,
+  now: number,
+): boolean {
   const tags = request.get('if-none-match');
   if (tags !== undefined) return matchesTag(request, tags, response.get('etag'));
   const since = parseDate(request.get('if-modified-since'));
-  if (since === undefined) return false;
+  // No copy can be from the future: such a date would make every later change look old.
+  if (since === undefined || since > now) return false;
   const lastModified = response.get('last-modified');
   if (lastModified === undefined) return Math.floor(createdAt) <= since;
   return (parseDate(lastModified) ?? Infinity) <= since;

@@ -1,12 +1,13 @@
 import { BodyFailure, END, WAIT, type BodyRead } from '../http/body.js';
-import type { ByteQueue } from './byte-queue.js';
+import { ByteQueue } from './byte-queue.js';
 
 /** The longest chunk-size line with its extensions, and the most trailer bytes. */
 const FRAMING_LIMIT_BYTES = 4096;
 /** Thirteen hexadecimal digits stay below 2^53. */
 const SIZE_DIGITS_LIMIT = 13;
 
-const SIZE_LINE = /^[ \t]*0*([1-9a-f][0-9a-f]*|0)[ \t]*(?:;[\t\x20-\x7e\x80-\xff]*)?\r?$/i;
+/** Some parsers read a bare LF as part of an extension, and so would find the data elsewhere. */
+const SIZE_LINE = /^[ \t]*0*([1-9a-f][0-9a-f]*|0)[ \t]*(?:;[\t\x20-\x7e\x80-\xff]*\r|\r?)$/i;
 const TRAILER_LINE = /^[!#$%&'*+.^_`|~\w-]+:[\t\x20-\x7e\x80-\xff]*\r?$/;
 
 const CR = 0x0d;
@@ -19,6 +20,8 @@ export class ChunkedDecoder {
   private state: State = 'size';
   private leftBytes = 0;
   private trailerBytes = 0;
+
+  constructor(private readonly isRequest = false) {}
 
   /** Consumes from `input`, and returns at most `limitBytes` of content. */
   decode(input: ByteQueue, limitBytes: number): BodyRead {
@@ -69,6 +72,9 @@ export class ChunkedDecoder {
     if (this.state === 'size') return this.acceptSize(line);
     if (this.state === 'dataEnd') {
       this.state = 'size';
+    } else if (this.isRequest && !line.endsWith('\r')) {
+      // A proxy in front may have read on to a CRLF, and taken the next request for a trailer.
+      return new BodyFailure('chunked tail no CR');
     } else if (line === '' || line === '\r') {
       this.state = 'done';
     } else {
@@ -88,6 +94,14 @@ export class ChunkedDecoder {
     this.state = this.leftBytes === 0 ? 'trailer' : 'data';
     return undefined;
   }
+}
+
+/** What is wrong with the start of a request's chunked body, if anything is. Consumes nothing. */
+export function checkFirstChunk(input: ByteQueue): BodyFailure | undefined {
+  const copy = new ByteQueue();
+  copy.append(input.peek().subarray(0, FRAMING_LIMIT_BYTES));
+  const read = new ChunkedDecoder(true).decode(copy, Infinity);
+  return read instanceof BodyFailure ? read : undefined;
 }
 
 /** With the two leading zeros that Varnish sends, since scripts read these bytes. */

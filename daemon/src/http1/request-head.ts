@@ -1,13 +1,16 @@
 import { Fields } from '../http/fields.js';
 import type { RequestHead } from '../http/message.js';
+import { hidesPath, splitAbsoluteTarget } from '../http/target.js';
 import { BAD_FRAMING, declaredFraming, NO_BODY, type Framing } from './framing.js';
 import { BadHead, parseHead, type HeadLimits } from './head-parser.js';
+
+const PROTOCOLS = ['HTTP/1.1', 'HTTP/1.0'];
 
 export interface RequestRules extends HeadLimits {
   /** Whether `https://` may start an absolute target, as `http://` may. */
   readonly httpsScheme: boolean;
-  /** Whether HTTP/1.2 and above pass for HTTP/1.1 (RFC 9110, section 6.2). */
-  readonly laterVersions?: boolean;
+  /** HTTP/1.2 and above pass for HTTP/1.1 (RFC 9110, section 6.2), and `http/1.1` does not. */
+  readonly isStrict?: boolean;
 }
 
 /** A request head that is fit to act on. */
@@ -15,15 +18,20 @@ export class ReceivedRequest extends Fields implements RequestHead {
   framing: Framing = NO_BODY;
   /** The head as it came, unless parsing has changed what it says. */
   verbatim: string | undefined = undefined;
+  /** The target as it came. `url` is its path and query. */
+  readonly target: string;
+  /** The host of an absolute target, which is to replace Host (RFC 9112, section 3.2.2). */
+  authority: string | undefined = undefined;
 
   constructor(
     readonly method: string,
     public url: string,
     readonly protocol: string,
-    public names: string[],
-    public lines: string[],
+    readonly names: string[],
+    readonly lines: string[],
   ) {
     super();
+    this.target = url;
   }
 }
 
@@ -37,27 +45,23 @@ export function parseRequest(text: string, rules: RequestRules): ReceivedRequest
   if (request.isRepeated('content-length')) {
     return new BadHead('Multiple Content-Length: headers', 'RX_BAD');
   }
-  if (url[0] !== '/') splitAbsoluteTarget(request, rules.httpsScheme);
-  else if (!head.hasFoldedLine && protocol === version) request.verbatim = text;
+  if (url[0] !== '/') {
+    if (hidesPath(method, url)) return new BadHead('Request target is no http:// URL', 'RX_BAD');
+    Object.assign(request, splitAbsoluteTarget(method, url, rules.httpsScheme));
+  } else if (!head.hasFoldedLine && protocol === version) {
+    request.verbatim = text;
+  }
   request.framing = framingOf(request);
   return request.framing.kind === 'error' ? new BadHead() : request;
 }
 
 /** Returns the constant, which later comparisons find equal at a glance. */
-function knownProtocol(version: string, { laterVersions }: RequestRules): string | undefined {
+function knownProtocol(version: string, { isStrict }: RequestRules): string | undefined {
   if (version === 'HTTP/1.1') return 'HTTP/1.1';
-  if (laterVersions && /^HTTP\/1\.[2-9]$/.test(version)) return 'HTTP/1.1';
-  return version === 'HTTP/1.0' ? 'HTTP/1.0' : undefined;
-}
-
-/** The host of an absolute target overrides the Host header (RFC 9112, section 3.2.2). */
-function splitAbsoluteTarget(request: ReceivedRequest, httpsScheme: boolean): void {
-  const [, scheme, host, path] = /^(https?):\/\/([^/?]*)(.*)$/is.exec(request.url) ?? [];
-  if (scheme === undefined || (scheme.length > 'http'.length && !httpsScheme)) return;
-  const isOther = (_: string, index: number): boolean => request.names[index] !== 'host';
-  request.lines = [...request.lines.filter(isOther), `Host: ${host}`];
-  request.names = [...request.names.filter(isOther), 'host'];
-  request.url = path.startsWith('/') ? path : `/${path}`;
+  const spelling = isStrict
+    ? version.replace(/^HTTP\/1\.[2-9]$/, 'HTTP/1.1')
+    : version.toUpperCase();
+  return PROTOCOLS.find((protocol) => protocol === spelling);
 }
 
 function framingOf(request: ReceivedRequest): Framing {

@@ -8,6 +8,8 @@ export const REGION_SPAN_BYTES = 32 * 1024 * 1024;
 export interface Extent {
   readonly address: number;
   sizeBytes: number;
+  /** It is outside its store's budget. */
+  isLent?: boolean;
 }
 
 /** Where an allocator gets its space. */
@@ -16,6 +18,8 @@ export interface RegionSupply {
   acquire(number: number, minimumBytes: number): number;
   /** Offers an empty region back. False keeps it with the allocator. */
   release(number: number): boolean;
+  /** Hears that something was freed, and that `takeSpare` has a gap to give. */
+  onSpare?(): void;
 }
 
 export function regionOf(address: number): number {
@@ -71,6 +75,14 @@ export class ExtentAllocator {
     if (offsetOf(start) > 0) start -= gaps.remove(gaps.endingAt(start));
     if (offsetOf(end) > 0) end += gaps.remove(gaps.startingAt(end));
     if (end - start < regionBytes || !this.retire(region)) gaps.add(start, end - start);
+    if (gaps.hasSpare) this.supply.onSpare?.();
+  }
+
+  /** A large gap that has not been given since it last changed. It stays free. */
+  takeSpare(): Extent | undefined {
+    const { gaps } = this;
+    const gap = gaps.takeSpare();
+    return gap === NO_ROW ? undefined : { address: gaps.startOf(gap), sizeBytes: gaps.sizeOf(gap) };
   }
 
   private retire(region: number): boolean {

@@ -5,6 +5,9 @@ import { RowLinks, RowList } from '../rows/row-list.js';
 /** Where the counters `g_smf_frag` and `g_smf_large` part. */
 const LARGE_GAP_BYTES = 512 * 1024;
 
+/** Smaller gaps are too many to give back to the system one by one. */
+const SPARE_GAP_BYTES = 32 * 1024;
+
 /** Four size classes for each power of two. */
 function classOf(sizeBytes: number): number {
   const power = 31 - Math.clz32(sizeBytes);
@@ -32,6 +35,9 @@ export class Gaps {
   private readonly byEnd = new RowIndex();
   private readonly links = new RowLinks();
   private readonly byClass: RowList[] = [];
+  /** Those large enough to give back, that `takeSpare` has not yet given. */
+  private readonly spare = new RowList(new RowLinks());
+  private readonly isSpare = new Column(Int32Array);
   private firstVacantRow = NO_ROW;
 
   startOf(gap: Row): number {
@@ -70,6 +76,17 @@ export class Gaps {
     return gap !== NO_ROW && this.sizeOf(gap) >= minimumBytes ? gap : NO_ROW;
   }
 
+  get hasSpare(): boolean {
+    return this.spare.length > 0;
+  }
+
+  /** Gives each large gap once. It stays a gap. */
+  takeSpare(): Row {
+    const gap = this.spare.first;
+    if (gap !== NO_ROW) this.unlistSpare(gap);
+    return gap;
+  }
+
   add(start: number, sizeBytes: number): Row {
     const gap = this.firstVacantRow === NO_ROW ? this.count + 1 : this.firstVacantRow;
     if (gap === this.firstVacantRow) this.firstVacantRow = this.sizes.get(gap);
@@ -80,6 +97,8 @@ export class Gaps {
     const sizeClass = classOf(sizeBytes);
     while (sizeClass >= this.byClass.length) this.byClass.push(new RowList(this.links));
     this.byClass[sizeClass].append(gap);
+    this.isSpare.set(gap, Number(sizeBytes >= SPARE_GAP_BYTES));
+    if (sizeBytes >= SPARE_GAP_BYTES) this.spare.append(gap);
     this.count++;
     if (sizeBytes >= LARGE_GAP_BYTES) this.largeCount++;
     return gap;
@@ -92,10 +111,16 @@ export class Gaps {
     this.byStart.remove(gap);
     this.byEnd.remove(gap);
     this.byClass[classOf(sizeBytes)].remove(gap);
+    if (this.isSpare.get(gap) === 1) this.unlistSpare(gap);
     this.sizes.set(gap, this.firstVacantRow);
     this.firstVacantRow = gap;
     this.count--;
     if (sizeBytes >= LARGE_GAP_BYTES) this.largeCount--;
     return sizeBytes;
+  }
+
+  private unlistSpare(gap: Row): void {
+    this.spare.remove(gap);
+    this.isSpare.set(gap, 0);
   }
 }

@@ -1,3 +1,4 @@
+import type { Host, Timer } from '../host/index.js';
 import {
   ExtentAllocator,
   offsetOf,
@@ -9,6 +10,9 @@ import type { Medium } from './medium.js';
 
 const FIRST_REGION_BYTES = 64 * 1024;
 const GRANULE_BYTES = 8;
+/** A busy store would only take at once what it gave back. */
+const GIVE_BACK_AFTER_SECONDS = 1;
+const GIVE_BACK_SLICE_SECONDS = 0.001;
 
 /** One buffer, also seen as numbers. Every extent starts at a multiple of eight bytes. */
 export interface MemoryRegion {
@@ -36,6 +40,11 @@ export class MemoryMedium implements Medium, RegionSupply {
 
   private readonly regions: MemoryRegion[] = [];
   private totalBytes = 0;
+  /** Released, and still resident. */
+  private readonly retired: Buffer[] = [];
+  private giveBackTimer: Timer | undefined = undefined;
+
+  constructor(private readonly host: Pick<Host, 'clock' | 'discardMemory'>) {}
 
   acquire(number: number, minimumBytes: number): number {
     const doubledBytes = Math.max(FIRST_REGION_BYTES, minimumBytes, this.totalBytes);
@@ -53,8 +62,14 @@ export class MemoryMedium implements Medium, RegionSupply {
 
   release(number: number): boolean {
     this.totalBytes -= this.regions[number].bytes.length;
+    this.retired.push(this.regions[number].bytes);
     this.regions[number] = RELEASED;
+    this.giveBackIn(0);
     return true;
+  }
+
+  onSpare(): void {
+    if (!this.giveBackTimer) this.giveBackIn(GIVE_BACK_AFTER_SECONDS);
   }
 
   /** The region that holds an address, at `offsetOf(address)`. */
@@ -75,5 +90,28 @@ export class MemoryMedium implements Medium, RegionSupply {
     into.set(this.view(address, into.length));
   }
 
-  close(): void {}
+  close(): void {
+    this.giveBackTimer?.cancel();
+  }
+
+  private giveBackIn(seconds: number): void {
+    this.giveBackTimer?.cancel();
+    this.giveBackTimer = this.host.clock.after(seconds, () => this.giveBack());
+  }
+
+  private giveBack(): void {
+    const { host } = this;
+    const sliceEndsAt = host.clock.monotonic() + GIVE_BACK_SLICE_SECONDS;
+    this.giveBackTimer = undefined;
+    for (let bytes = this.nextUnused(); bytes; bytes = this.nextUnused()) {
+      host.discardMemory(bytes);
+      if (host.clock.monotonic() > sliceEndsAt) return this.giveBackIn(0);
+    }
+  }
+
+  private nextUnused(): Buffer | undefined {
+    if (this.retired.length > 0) return this.retired.pop();
+    const gap = this.allocator.takeSpare();
+    return gap && this.view(gap.address, gap.sizeBytes);
+  }
 }

@@ -7,6 +7,7 @@ export const TRANSIENT = 'Transient';
 const MINIMUM_BYTES = 1024 * 1024;
 const PAGE_BYTES = 4096;
 const DEFAULT_STORE = 'default,100m';
+const DEFAULT_TRANSIENT_BYTES = 256 * 1024 * 1024;
 const ADVICES = ['normal', 'random', 'sequential'] as const;
 
 /** A `-s` argument that cannot be used. */
@@ -17,6 +18,11 @@ export interface MemoryStoreSpec {
   readonly kind: 'malloc' | 'debug';
   /** Left out for no limit. */
   readonly capacityBytes?: number;
+  /**
+   * For the Transient that nobody sized: it bounds what is kept, and never fails a response that
+   * only passes through.
+   */
+  readonly isElastic?: boolean;
   /** For tests: grant less than was asked for. */
   readonly grantsLess?: boolean;
   /** For tests: fail once a body has this size. */
@@ -138,7 +144,10 @@ export function parseStoreSpecs(texts: readonly string[]): StoreSpec[] {
     specs.push(spec);
   }
   if (specs.length === 0) specs.push(parseKind('s0', DEFAULT_STORE));
-  if (specs.every(({ name }) => name !== TRANSIENT)) specs.push(parseKind(TRANSIENT, 'default'));
+  if (specs.every(({ name }) => name !== TRANSIENT)) {
+    const capacityBytes = DEFAULT_TRANSIENT_BYTES;
+    specs.push({ name: TRANSIENT, kind: 'malloc', capacityBytes, isElastic: true });
+  }
   return specs;
 }
 

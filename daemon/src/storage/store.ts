@@ -16,17 +16,26 @@ export interface StorageEnvironment {
 /** Where storage reports on behalf of a task. */
 export type StorageLog = Pick<TaskLog, 'text'>;
 
+/** How much of a passing body a store holds: less for each, once all together have that much. */
+const WIDE_WINDOW_BYTES = 1024 * 1024;
+const NARROW_WINDOW_BYTES = 128 * 1024;
+const WIDE_WINDOWS_TOTAL_BYTES = 32 * 1024 * 1024;
+
 /** One `-s`: a budget of bytes, and the medium that holds them. */
 export class Store {
   readonly name: string;
   readonly kind: StoreSpec['kind'];
   readonly medium: Medium;
   readonly happy = true;
+  /** See `MemoryStoreSpec`. */
+  readonly isElastic: boolean;
   usedBytes = 0;
   /** Frees the least recently used object that nobody is using. Set by the cache. */
   evictOne: (log: StorageLog | undefined) => boolean = () => false;
 
   private readonly capacityBytes: number;
+  /** The part of `usedBytes` that is outside the budget. */
+  private lentBytes = 0;
   private readonly counters: CounterValues<'SMA'> | CounterValues<'SMF'>;
 
   constructor(
@@ -37,9 +46,12 @@ export class Store {
   ) {
     this.name = spec.name;
     this.kind = spec.kind;
+    this.isElastic = spec.kind !== 'file' && spec.isElastic === true;
     this.capacityBytes = spec.capacityBytes ?? Infinity;
     this.medium =
-      spec.kind === 'file' ? new FileMedium(spec, environment.host) : new MemoryMedium();
+      spec.kind === 'file'
+        ? new FileMedium(spec, environment.host)
+        : new MemoryMedium(environment.host);
     this.counters = environment.counters.create(
       spec.kind === 'file' ? 'SMF' : 'SMA',
       spec.name,
@@ -48,7 +60,12 @@ export class Store {
   }
 
   get freeBytes(): number {
-    return this.capacityBytes - this.usedBytes;
+    return Math.max(0, this.capacityBytes + this.lentBytes - this.usedBytes);
+  }
+
+  /** How far a body with one reader may run ahead of it, unless `transit_buffer` says. */
+  get windowBytes(): number {
+    return this.lentBytes < WIDE_WINDOWS_TOTAL_BYTES ? WIDE_WINDOW_BYTES : NARROW_WINDOW_BYTES;
   }
 
   /** Takes bytes from the budget for something that is kept elsewhere, such as headers. */
@@ -62,16 +79,21 @@ export class Store {
     return true;
   }
 
+  /** Like `charge`, even if that exceeds the budget. The next allocation evicts to make up for it. */
+  overdraw(bytes: number): void {
+    this.account(bytes, 1);
+  }
+
   refund(bytes: number, allocationCount: number): void {
     this.account(-bytes, -allocationCount);
   }
 
   /** May grant less than was asked for, and a file may grant more. */
-  allocate(wantedBytes: number): Extent | undefined {
+  allocate(wantedBytes: number, isLent: boolean): Extent | undefined {
     const { allocator, usefulExtentBytes } = this.medium;
     this.counters.c_req++;
     const extent =
-      this.costOf(wantedBytes) <= this.freeBytes
+      isLent || this.costOf(wantedBytes) <= this.freeBytes
         ? allocator.allocate(wantedBytes, Math.min(wantedBytes, usefulExtentBytes))
         : undefined;
     if (!extent) {
@@ -79,6 +101,10 @@ export class Store {
       return undefined;
     }
     extent.sizeBytes = Math.min(extent.sizeBytes, wantedBytes);
+    if (isLent) {
+      extent.isLent = true;
+      this.lentBytes += extent.sizeBytes;
+    }
     this.account(this.costOf(extent.sizeBytes), 1);
     return extent;
   }
@@ -89,6 +115,7 @@ export class Store {
     const start = allocator.round(keptBytes);
     const end = allocator.round(extent.sizeBytes);
     if (end > start) allocator.free(extent.address + start, end - start);
+    if (extent.isLent) this.lentBytes -= extent.sizeBytes - keptBytes;
     this.refund(this.costOf(extent.sizeBytes) - this.costOf(keptBytes), keptBytes === 0 ? 1 : 0);
     extent.sizeBytes = keptBytes;
   }

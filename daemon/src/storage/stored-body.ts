@@ -9,6 +9,8 @@ import { StoredBodySource } from './stored-body-source.js';
 export const OBJECT_OVERHEAD_BYTES = 120;
 
 const MAXIMUM_EXTENT_BYTES = 1024 * 1024;
+/** What a passing body holds beyond its window: a read that overshoots, and extents used in part. */
+const WINDOW_SLACK_BYTES = 512 * 1024;
 const EMPTY = Buffer.alloc(0);
 
 /** Bytes in a store, which may be read while they are still being written. */
@@ -23,7 +25,7 @@ export class StoredBody {
   roomBytes = 0;
   reservedBytes = 0;
   reservationCount = 0;
-  /** The counter that appended bytes go to. */
+  /** The counter that appended bytes go to. A body that others will share has none. */
   tally: 'transit_stored' | 'transit_buffered' | undefined = 'transit_stored';
   extentLimitBytes = MAXIMUM_EXTENT_BYTES;
 
@@ -31,6 +33,8 @@ export class StoredBody {
   onConsumed: ((position: number) => void) | undefined = undefined;
 
   private evictionCount = 0;
+  /** Of the extents that its one reader has left behind. */
+  private passedBytes = 0;
   private waiting: Set<BodyReader> | undefined = undefined;
   private whole: Buffer | undefined = undefined;
 
@@ -47,7 +51,13 @@ export class StoredBody {
 
   /** Charges the store for bytes that are kept elsewhere, evicting if need be, until `free`. */
   reserve(bytes: number): boolean {
-    while (!this.store.charge(bytes)) if (!this.evict()) return false;
+    const { store } = this;
+    while (!store.charge(bytes)) {
+      if (this.evict()) continue;
+      if (!store.isElastic || bytes > WINDOW_SLACK_BYTES) return false;
+      store.overdraw(bytes);
+      break;
+    }
     this.reservedBytes += bytes;
     this.reservationCount++;
     return true;
@@ -122,6 +132,7 @@ export class StoredBody {
 
   freeFirstExtent(): void {
     const first = this.extents.shift();
+    this.passedBytes += first?.sizeBytes ?? 0;
     if (first) this.store.trim(first, 0);
     this.whole = undefined;
   }
@@ -172,14 +183,23 @@ export class StoredBody {
     const { fetch_chunksize } = this.store.environment.parameters;
     const allowedBytes = this.applyDebugOptions(wantedBytes);
     if (allowedBytes === 0) return undefined;
+    const loanBytes = Math.min(allowedBytes, this.creditBytes);
+    if (loanBytes > 0) return this.store.allocate(loanBytes, true);
     do {
       for (let bytes = allowedBytes; ; bytes >>= 1) {
-        const extent = this.store.allocate(bytes);
+        const extent = this.store.allocate(bytes, false);
         if (extent) return extent;
         if (bytes <= fetch_chunksize) break;
       }
     } while (this.evict());
     return undefined;
+  }
+
+  /** What a body that only passes through may still take outside the budget. */
+  private get creditBytes(): number {
+    const { store } = this;
+    if (!store.isElastic || this.tally === undefined) return 0;
+    return store.windowBytes + WINDOW_SLACK_BYTES - (this.length - this.passedBytes);
   }
 
   private applyDebugOptions(wantedBytes: number): number {
@@ -193,7 +213,9 @@ export class StoredBody {
 
   private evict(): boolean {
     const { parameters, counters } = this.store.environment;
-    if (this.evictionCount++ < parameters.nuke_limit) return this.store.evictOne(this.log);
+    // One object may need the room of thousands of hit-for-miss markers.
+    const mayEvict = this.evictionCount++ < parameters.nuke_limit || this.store.isElastic;
+    if (mayEvict) return this.store.evictOne(this.log);
     this.log?.text(Tag.ExpKill, 'LRU reached nuke_limit');
     counters.main.n_lru_limited++;
     return false;

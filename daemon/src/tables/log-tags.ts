@@ -93,6 +93,7 @@ export enum Tag {
   VCL_use,
   Notice,
   VdpAcct,
+  ReqTarget,
 }
 
 export type TagName = keyof typeof Tag;
@@ -228,6 +229,7 @@ export const TAGS: Readonly<Record<TagName, TagFacts>> = {
   VCL_use: { help: 'The VCL that handles this transaction.', fields: 'vcl [via label]' },
   Notice: { help: 'Something unusual, but no error.', fields: 'source: message' },
   VdpAcct: { help: 'The work of one delivery filter.', fields: 'filter calls bytes' },
+  ReqTarget: { help: 'The target of an HTTP/1 request as it came, with any scheme and host.' },
 };
 
 export const LOG_TAG_NAMES = Object.keys(TAGS) as readonly TagName[];

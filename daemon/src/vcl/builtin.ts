@@ -13,6 +13,7 @@ sub vcl_recv {
 
 sub vcl_builtin_recv {
     call vcl_req_host;
+    call vcl_req_url;
     call vcl_req_method;
     call vcl_req_authorization;
     call vcl_req_cookie;
@@ -24,6 +25,13 @@ sub vcl_req_host {
     }
     # RFC 9112, section 3.2.
     if (!req.http.host && req.esi_level == 0 && req.proto == "HTTP/1.1") {
+        return (synth(400));
+    }
+}
+
+sub vcl_req_url {
+    # RFC 9112, section 3.2: only CONNECT and "OPTIONS *" name no path.
+    if (req.url !~ "^/" && req.method != "CONNECT" && (req.url != "*" || req.method != "OPTIONS")) {
         return (synth(400));
     }
 }
@@ -159,7 +167,7 @@ sub vcl_refresh_conditions {
 
 sub vcl_refresh_status {
     if (obj_stale.status != 200) {
-        return (error(503, "Invalid object for refresh"));
+        return (error(503, "Invalid object for refresh (status)"));
     }
 }
 
@@ -199,17 +207,18 @@ sub vcl_beresp_cookie {
 }
 
 sub vcl_beresp_control {
-    if (beresp.http.Surrogate-Control) {
-        if (beresp.http.Surrogate-Control ~ "(?i)no-store") {
-            call vcl_beresp_hitmiss;
-        }
-    } else if (beresp.http.Cache-Control ~ "(?i)no-cache|no-store|private") {
+    if (beresp.http.Surrogate-Control ~ "(?i)no-store") {
+        call vcl_beresp_hitmiss;
+    }
+    # Only a lifetime overrides Cache-Control. content="ESI/1.0" does not make a page public.
+    if (beresp.http.Cache-Control ~ "(?i)no-cache|no-store|private" &&
+        beresp.http.Surrogate-Control !~ "(?i)max-age") {
         call vcl_beresp_hitmiss;
     }
 }
 
 sub vcl_beresp_vary {
-    if (beresp.http.Vary == "*") {
+    if (beresp.http.Vary ~ "(^|,)[ \\t]*\\*[ \\t]*(,|$)") {
         call vcl_beresp_hitmiss;
     }
 }

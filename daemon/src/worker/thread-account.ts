@@ -15,6 +15,8 @@ interface PoolCounters {
 export class ThreadAccount {
   /** Varnish has these for each pool, and people add them up. All our work is in the first. */
   readonly firstPool: PoolCounters;
+  /** Of fetches, in all pools together. */
+  readonly fetches: CounterValues<'MEMPOOL'>;
   private countedPools = 0;
   private pools = 0;
   private threads = 0;
@@ -22,6 +24,7 @@ export class ThreadAccount {
 
   constructor(private readonly worker: Worker) {
     this.idleTimer = worker.host.clock.timer(() => this.resize(worker.tasks.running));
+    this.fetches = worker.counters.create('MEMPOOL', 'busyobj').values;
     this.firstPool = this.countPool();
     this.followParameters();
   }

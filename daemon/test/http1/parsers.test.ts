@@ -61,7 +61,7 @@ describe('the HTTP/1 head parser', () => {
 
   it('takes the host from an absolute target', () => {
     const request = parseRequest('GET http://a.example?q HTTP/1.1\r\nHost: b\r\n\r\n', RULES);
-    expect([request.url, request.get('host')]).to.deep.equal(['/?q', 'a.example']);
+    expect([request.url, request.authority]).to.deep.equal(['/?q', 'a.example']);
   });
 
   for (const [lines, problem] of [

@@ -2,6 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { SimulatedWorld } from '../../../vtc-runner/src/simulation/world/world.js';
 import { ExtentAllocator, REGION_SPAN_BYTES } from '../../src/storage/extent-allocator.js';
 import { MemoryMedium } from '../../src/storage/memory-medium.js';
 import { parseStoreSpecs, prepareStores, StoreError } from '../../src/storage/index.js';
@@ -15,7 +16,7 @@ describe('ExtentAllocator', () => {
     );
     fc.assert(
       fc.property(fc.array(action, { size: 'large' }), (actions: any[]) => {
-        const { allocator } = new MemoryMedium();
+        const { allocator } = new MemoryMedium(new SimulatedWorld().host);
         const held: { address: number; sizeBytes: number }[] = [];
         const free = ({ address, sizeBytes }) => allocator.free(address, sizeBytes);
         for (const { take, free: index } of actions) {
@@ -40,7 +41,7 @@ describe('ExtentAllocator', () => {
   it('keeps its gaps outside the JavaScript heap, where they would lengthen every collection', () => {
     setFlagsFromString('--expose-gc');
     const liveBytes = () => (runInNewContext('gc')(), getHeapStatistics().used_heap_size);
-    const { allocator } = new MemoryMedium();
+    const { allocator } = new MemoryMedium(new SimulatedWorld().host);
     const addresses = Float64Array.from({ length: 400_000 }, () => allocator.allocate(16)!.address);
     const before = liveBytes();
     for (let index = 0; index < addresses.length; index += 2) allocator.free(addresses[index], 16);

@@ -25,10 +25,10 @@ export class Bans {
   }
 
   /** For VCL, where quotes mean nothing. Gives the reason if the expression cannot be used. */
-  add(expression: string | undefined): string | undefined {
+  add(expression: string | undefined, orderedBy?: number): string | undefined {
     if (expression === undefined) return 'Null argument';
     try {
-      this.addWords(expression.split(/[ \t\r\n]+/).filter(Boolean));
+      this.addWords(expression.split(/[ \t\r\n]+/).filter(Boolean), orderedBy);
       return undefined;
     } catch (error) {
       if (error instanceof BanError) return error.message;
@@ -37,11 +37,15 @@ export class Bans {
   }
 
   /** Throws `BanError`. */
-  addWords(words: readonly string[]): void {
+  addWords(words: readonly string[], orderedBy?: number): void {
     const { environment } = this.inventory;
     const ban = this.create(this.newest.serial + 1, parseConditions(words, environment));
     ban.older = this.newest;
     this.newest = this.newest.newer = ban;
+    this.inventory.history.record({
+      strikes: (object, request) => ban.strikes(object, request, { conditionCount: 0 }),
+      orderedBy,
+    });
     const duplicate = this.activeByText.get(ban.text);
     if (duplicate && environment.parameters.ban_dups) {
       this.complete(duplicate);

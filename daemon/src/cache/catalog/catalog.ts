@@ -1,6 +1,7 @@
-import type { Stores } from '../../storage/index.js';
+import { MemoryMedium } from '../../storage/memory-medium.js';
 import { CachedObject, type ObjectOwner } from '../cached-object.js';
 import { Column, NO_ROW, type Row } from '../../rows/column.js';
+import type { CacheEnvironment } from '../query.js';
 import { ObjectRecords } from './object-records.js';
 
 /** How many often-hit objects stay unpacked between their hits. */
@@ -11,6 +12,7 @@ const RESIDENT_COUNT = 2048;
  * the rest are packed away, so the garbage collector's work does not grow with the cache.
  */
 export class Catalog {
+  private readonly memory: MemoryMedium;
   private readonly records: ObjectRecords;
   /**
    * A record's address, or for an unpacked object the negated number of its seat. For a vacant
@@ -26,10 +28,11 @@ export class Catalog {
   private lastRow = NO_ROW;
 
   constructor(
-    stores: Stores,
+    { host, stores }: CacheEnvironment,
     private readonly owner: ObjectOwner,
   ) {
-    this.records = new ObjectRecords(stores, owner.heads);
+    this.memory = new MemoryMedium(host);
+    this.records = new ObjectRecords(this.memory, stores, owner.heads);
   }
 
   add(object: CachedObject): void {
@@ -87,6 +90,10 @@ export class Catalog {
     if (address === undefined) return;
     this.records.update(address, object);
     this.unseat(row, address);
+  }
+
+  close(): void {
+    this.memory.close();
   }
 
   private unpack(row: Row): CachedObject {

@@ -1,7 +1,7 @@
 import type { Latin1Buffer } from '../../host/index.js';
 import { type Extent, offsetOf } from '../../storage/extent-allocator.js';
 import { StoredBody, type Stores } from '../../storage/index.js';
-import { MemoryMedium, type MemoryRegion } from '../../storage/memory-medium.js';
+import type { MemoryMedium, MemoryRegion } from '../../storage/memory-medium.js';
 import { BodyTraits } from '../body-traits.js';
 import { type CachedObject, TREATMENTS } from '../cached-object.js';
 import type { HeadShapes } from './head-shapes.js';
@@ -56,9 +56,8 @@ const FIXED_BYTES = 8 * Double.count + 4 * Integer.count;
 
 /** Complete objects that nobody is using, packed into bytes outside the JavaScript heap. */
 export class ObjectRecords {
-  private readonly memory = new MemoryMedium();
-
   constructor(
+    private readonly memory: MemoryMedium,
     private readonly stores: Stores,
     private readonly shapes: HeadShapes,
   ) {}

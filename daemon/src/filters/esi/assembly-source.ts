@@ -25,6 +25,7 @@ const INCLUDE_FAILED = new BodyFailure('An ESI include failed');
 /** An `<esi:include>` under way. */
 interface Inclusion {
   readonly isVital: boolean;
+  readonly continuesOnError: boolean;
   isAnswered: boolean;
   fragment?: Fragment;
   /** The fragment in the encoding of the whole. */
@@ -108,6 +109,7 @@ export class EsiAssemblySource implements BodySource {
     const isStrict = this.context.parameters.feature.esi_include_onerror;
     const inclusion: Inclusion = {
       isVital: isStrict && !continuesOnError,
+      continuesOnError,
       isAnswered: false,
       bodyBytes: 0,
     };
@@ -163,10 +165,11 @@ export class EsiAssemblySource implements BodySource {
     if (read === WAIT || Buffer.isBuffer(read)) return read;
     this.endInclusion(inclusion);
     if (read === END) return END;
-    // A vital include that fails at any depth ends the whole response.
-    return inclusion.isVital || (read === INCLUDE_FAILED && inclusion.source)
-      ? INCLUDE_FAILED
-      : END;
+    // Half a fragment must not pass for a whole page.
+    const isTorn = inclusion.bodyBytes > 0 && !inclusion.continuesOnError;
+    // An include that ends the response does so from any depth.
+    const endsResponse = read === INCLUDE_FAILED && inclusion.source !== undefined;
+    return inclusion.isVital || isTorn || endsResponse ? INCLUDE_FAILED : END;
   }
 
   private endInclusion({ source, fragment, bodyBytes }: Inclusion): void {

@@ -6,6 +6,7 @@ import { NodeClock } from './clock.js';
 import { NodeFiles } from './files.js';
 import type { Io } from './io.js';
 import { bind, checked } from './libc.js';
+import { discardMemory } from './memory.js';
 import { NodeNetwork } from './network.js';
 import { loadPcre2 } from './pcre2.js';
 import { Poller } from './poller.js';
@@ -47,6 +48,7 @@ export function createNodeHost(): Host {
     platform: { system: os.type(), release: os.release(), machine: os.machine() },
     isSimulated: false,
     onAudit: () => undefined,
+    discardMemory,
     pcre2: once(loadPcre2),
   };
 }

@@ -89,8 +89,8 @@ export const BACKEND_SIDE_PARAMETERS = {
     default: '0b',
     minimum: '0b',
     help:
-      'How far the fetch of an uncacheable body may run ahead of its client. Zero means no ' +
-      'limit.',
+      'How far the fetch of an uncacheable body may run ahead of its client. Zero means ' +
+      '1 MiB, or less beside many slow clients, where Varnish has no limit.',
   }),
   http_gzip_support: toggle({
     default: 'on',

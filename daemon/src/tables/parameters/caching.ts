@@ -61,6 +61,14 @@ export const CACHING_PARAMETERS = {
     units: 'variants',
     help: 'A lookup that meets this many variants logs a notice.',
   }),
+  max_variants: count({
+    default: '1000',
+    minimum: '1',
+    units: 'variants',
+    help:
+      'How many objects one hash may have, beyond those in use. A new one displaces the oldest. ' +
+      'Varnish does not have this parameter.',
+  }),
   ban_any_variant: count({
     default: '0',
     minimum: '0',

@@ -9,7 +9,7 @@ const HOW_TO_SET =
 /** Parameters that are sets of bits. */
 export const SWITCH_PARAMETERS = {
   feature: namedBits({
-    default: 'none,+validate_headers,+vcl_req_reset',
+    default: 'none,+https_scheme,+validate_headers,+vcl_req_reset',
     noun: 'feature bit',
     help: `Optional behaviour. ${HOW_TO_SET}`,
     bits: {
@@ -77,7 +77,7 @@ export const SWITCH_PARAMETERS = {
   vsl_mask: bits({
     default:
       'all,-Debug,-ObjProtocol,-ObjStatus,-ObjReason,-ObjHeader,-ExpKill,-WorkThread,-Hash,' +
-      '-VfpAcct,-H2RxHdr,-H2RxBody,-H2TxHdr,-H2TxBody,-VdpAcct',
+      '-VfpAcct,-H2RxHdr,-H2RxBody,-H2TxHdr,-H2TxBody,-VdpAcct,-ReqTarget',
     noun: 'VSL tag',
     names: LOG_TAG_NAMES,
     isShownFromAll: true,

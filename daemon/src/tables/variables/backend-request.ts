@@ -83,8 +83,8 @@ export const BACKEND_REQUEST_VARIABLES: readonly Variable[] = [
   }),
   variable('bereq.retry_connect', 'BOOL', {
     scopes,
-    help: 'Whether it may be sent once more if a reused connection turns out to be closed.',
-    read: (context) => fetchOf(context).retryConnect,
+    help: 'Whether it may be sent once more if a reused connection turns out to be closed. Until it is set, true for the idempotent methods: GET, HEAD, PUT, DELETE, OPTIONS and TRACE.',
+    read: (context) => fetchOf(context).mayResend,
     write: (context, value) => (fetchOf(context).retryConnect = value),
   }),
   variable('bereq.time', 'TIME', {

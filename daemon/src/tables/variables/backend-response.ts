@@ -127,7 +127,7 @@ export const BACKEND_RESPONSE_VARIABLES: readonly Variable[] = [
   }),
   variable('beresp.transit_buffer', 'BYTES', {
     scopes: ['backend_response'],
-    help: 'How far the fetch of an uncacheable body may run ahead of its client. 0: any distance.',
+    help: 'How far the fetch of an uncacheable body may run ahead of its client. 0 means 1 MiB at most.',
     read: (context) => fetchOf(context).transitBufferBytes,
     write: (context, bytes) => (fetchOf(context).transitBufferBytes = Math.max(bytes, 0)),
   }),

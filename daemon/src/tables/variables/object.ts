@@ -107,6 +107,6 @@ export const OBJECT_VARIABLES: readonly Variable[] = [
   variable('obj_stale.is_valid', 'BOOL', {
     scopes: refresh,
     help: 'False if it was banned, purged or evicted during the fetch.',
-    read: (context) => staleOf(context).isValid,
+    read: (context) => fetchOf(context).isStaleValid(),
   }),
 ];

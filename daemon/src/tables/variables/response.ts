@@ -13,8 +13,15 @@ function withDefaultFilters(context: VclContext): Request {
 }
 
 function defaultFilters(context: VclContext): string {
-  const { req, resp, object, esiEnabled, worker } = requestOf(context);
-  return defaultDeliveryFilters({ req, resp, object, esiEnabled, parameters: worker.parameters });
+  const { req, resp, object, esiEnabled, isRetrieval, worker } = requestOf(context);
+  return defaultDeliveryFilters({
+    req,
+    resp,
+    object,
+    esiEnabled,
+    isRetrieval,
+    parameters: worker.parameters,
+  });
 }
 
 export const RESPONSE_VARIABLES: readonly Variable[] = [

@@ -72,7 +72,9 @@ function divisor(context: VclContext, value: number): number {
 /** `ban()` and `std.ban()`. Returns what is wrong with the expression, if anything. */
 export function ban(context: VclContext, expression: Text): Text {
   const error =
-    expression === undefined ? 'Null argument' : context.worker.cache.bans.add(expression);
+    expression === undefined
+      ? 'Null argument'
+      : context.worker.cache.bans.add(expression, context.log.id);
   if (error !== undefined) context.log.text(Tag.VCL_Error, `ban(): ${error}`);
   return error;
 }

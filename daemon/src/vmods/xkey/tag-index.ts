@@ -1,4 +1,5 @@
 import type { CachedObject, CacheObserver, Row } from '../../cache/index.js';
+import type { Head } from '../../http/head.js';
 import type { CounterValues } from '../../telemetry/writer.js';
 
 /** One map would stall traffic each time that it doubled. */
@@ -25,8 +26,18 @@ function detach(tag: string): string {
 export class TagIndex implements CacheObserver {
   /** Most tags are on one object, which then needs no set. */
   private readonly shards: Map<string, Row | Set<Row>>[] = [];
+  private lastTested: { head: Head; tags: Set<string> } | undefined = undefined;
 
   constructor(private readonly counters: CounterValues<'XKEY'>) {}
+
+  /** For an object that is not in the index yet. Each is tested against many purges in a row. */
+  hasAny(object: CachedObject, wanted: readonly string[]): boolean {
+    if (this.lastTested?.head !== object.head) {
+      this.lastTested = { head: object.head, tags: tagsOf(object) };
+    }
+    const { tags } = this.lastTested;
+    return wanted.some((tag) => tags.has(tag));
+  }
 
   rowsWith(tag: string): Row[] {
     const rows = this.shardOf(tag).get(tag) ?? [];

@@ -1,4 +1,4 @@
-import type { Row } from '../../cache/index.js';
+import type { Lifetime, Row } from '../../cache/index.js';
 import { perWorker, type VclContext, type Vmod } from '../vmod.js';
 import { splitTags, TagIndex } from './tag-index.js';
 
@@ -36,24 +36,37 @@ function rowsWith(context: VclContext, keys = ''): Row[] {
   return [...splitTags(keys)].flatMap((tag) => index?.rowsWith(tag) ?? []);
 }
 
+function overtakeFetches(context: VclContext, keys = '', remaining?: Lifetime): void {
+  const { index } = usageOf(context);
+  const wanted = [...splitTags(keys)];
+  context.worker.cache.overtakeFetches({
+    strikes: (object) => index?.hasAny(object, wanted) === true,
+    remaining,
+    orderedBy: context.log.id,
+  });
+}
+
 function purge(context: VclContext, keys: string | undefined): number {
   const { cache } = context.worker;
   const rows = rowsWith(context, keys);
   for (const row of new Set(rows)) cache.visit(row, (object) => cache.invalidate(object));
+  overtakeFetches(context, keys);
   return rows.length;
 }
 
 function softPurge(context: VclContext, keys: string | undefined): number {
   const now = context.request?.startedAt ?? context.now;
   const { cache } = context.worker;
+  const remaining = { ttl: 0, grace: -1, keep: -1, now };
   let count = 0;
   for (const row of new Set(rowsWith(context, keys))) {
     cache.visit(row, (object) => {
       if (object.ttl <= now - object.origin) return;
-      cache.shorten(object, { ttl: 0, grace: -1, keep: -1, now });
+      cache.shorten(object, remaining);
       count++;
     });
   }
+  overtakeFetches(context, keys, remaining);
   return count;
 }
 

@@ -67,12 +67,11 @@ export function openObject(fetch: Fetch, traits: BodyTraits | undefined): boolea
 
 /** Fills the object from `source`, and closes that. */
 export function store(fetch: Fetch, source: BodySource, expectedLength: number): Next<Fetch> {
-  const { writer, doStream } = fetch;
+  const { writer, doStream, transitBufferBytes: transitBytes } = fetch;
   if (doStream) {
     writer.publish(expectedLength);
     fetch.tellRequest(true);
   }
-  const transitBytes = doStream && fetch.uncacheable ? fetch.transitBufferBytes : 0;
   writer.fill(new GuardedSource(source, fetch), { expectedLength, transitBytes }, (failure) => {
     if (failure) fetch.logFailure(failure);
     source.close();

@@ -1,8 +1,16 @@
+import { RangeRefusal, selectRange } from '../../filters/range.js';
 import type { Fields } from '../../http/fields.js';
 import { parseLength } from '../../http/lists.js';
 
 const CONTENT_RANGE = /^bytes +(?:(\d+)-(\d+)|\*)\/(\d+|\*)$/i;
 const SINGLE_RANGE = /^bytes=(\d*)-(\d*)$/i;
+
+/** What is wrong with a request's Range, if anything is. Several ranges are the backend's matter. */
+export function checkRange(request: Fields): string | undefined {
+  const first = request.get('range')?.split(',')[0];
+  const selected = first === undefined ? undefined : selectRange(first, -1);
+  return selected instanceof RangeRefusal ? `Invalid range header (${selected.reason})` : undefined;
+}
 
 /** What is wrong with a backend's Content-Range, given what it was asked for, if anything is. */
 export function checkContentRange(request: Fields, response: Fields): string | undefined {

@@ -5,6 +5,7 @@ import { BodyFailure, BufferedBody, type BodySource } from '../../http/body.js';
 import type { Head } from '../../http/head.js';
 import { forwardedInterim } from '../../http/interim.js';
 import { findToken } from '../../http/lists.js';
+import { expectsNoBody } from '../../http/methods.js';
 import { BAD_FRAMING, declaredFraming, NO_BODY, type Framing } from '../../http1/framing.js';
 import { BadHead, peekHead, skipWhitespace } from '../../http1/head-parser.js';
 import { parseResponse } from '../../http1/response-head.js';
@@ -57,6 +58,7 @@ export class Exchange implements ConnectionHandler {
     if (body instanceof BodyFailure) return this.fail(body.reason, 'TX_ERROR', 'failed');
     const isChunked = body !== undefined && !bereq.has('content-length');
     if (isChunked) bereq.set('Transfer-Encoding', 'chunked');
+    else bereq.remove('transfer-encoding');
     if (findToken(bereq.get('connection'), 'close') !== undefined) this.closeReason = 'REQ_CLOSE';
     this.outgoing = new OutgoingMessage(this.link.connection, fetch.worker.host.clock, {
       stalled: () => this.timer.set(this.betweenBytesTimeout),
@@ -129,7 +131,12 @@ export class Exchange implements ConnectionHandler {
 
   private openRequestBody(): BodySource | BodyFailure | undefined {
     const { body, sendsBody, requestFilters, bereq, log, worker } = this.fetch;
-    if (body === undefined || !sendsBody) return undefined;
+    if (body === undefined || !sendsBody) {
+      // A length that VCL left would have the backend read the next request as this one's body.
+      const saysLength = bereq.has('content-length') || !expectsNoBody(bereq.method);
+      if (saysLength) bereq.force('Content-Length', '0', 'content-length');
+      return undefined;
+    }
     if (body.state !== 'cached') this.fetch.whyNoRetry = 'req.body not cached';
     let source: BodySource | BodyFailure = body.open();
     if (requestFilters) {
@@ -238,10 +245,7 @@ export class Exchange implements ConnectionHandler {
   private framingOf(head: Head): Framing {
     const counters = this.fetch.worker.counters.main;
     // HTTP/1.0 has no transfer codings (RFC 9112, section 6.1).
-    const hasStrayCoding =
-      this.fetch.worker.parameters.http_strict &&
-      head.protocol === 'HTTP/1.0' &&
-      head.has('transfer-encoding');
+    const hasStrayCoding = head.protocol === 'HTTP/1.0' && head.has('transfer-encoding');
     const declared = hasStrayCoding ? BAD_FRAMING : declaredFraming(head);
     if (this.fetch.bereq.method === 'HEAD') {
       counters.fetch_head++;

@@ -3,6 +3,7 @@ import type { CachedObject, ObjectWriter } from '../../cache/index.js';
 import { Destination } from '../../http/forwarding.js';
 import type { Head } from '../../http/head.js';
 import { Message, type RequestHead } from '../../http/message.js';
+import { isIdempotent } from '../../http/methods.js';
 import { sha256 } from '../../sha256.js';
 import type { Store } from '../../storage/index.js';
 import { Tag } from '../../telemetry/writer.js';
@@ -43,6 +44,8 @@ export class Fetch extends Task {
   writer!: ObjectWriter;
   /** The expired object that this may revalidate, and will replace. Holds a reference. */
   stale: CachedObject | undefined = undefined;
+  /** It began with the validators of `stale`. */
+  isConditional = false;
   exchange: Exchange | undefined = undefined;
   /** Set if a client is waiting, and is to get the backend's 1xx responses. */
   onInterim: ((head: Head) => void) | undefined = undefined;
@@ -60,7 +63,8 @@ export class Fetch extends Task {
   firstByteTimeout: number | undefined = undefined;
   betweenBytesTimeout: number | undefined = undefined;
   taskDeadline: number | undefined = undefined;
-  retryConnect = true;
+  /** `bereq.retry_connect`, once VCL has set it. */
+  retryConnect: boolean | undefined = undefined;
   /** `bereq.filters` and `beresp.filters`, once VCL has set them. */
   requestFilters: string | undefined = undefined;
   responseFilters: string | undefined = undefined;
@@ -117,6 +121,8 @@ export class Fetch extends Task {
     this.bereq.loadRequest(this.original);
     this.bereq.logAll();
     this.entry = worker.fetches.add(this);
+    worker.threads.fetches.live++;
+    worker.threads.fetches.allocs++;
     worker.tasks.enter(this);
   }
 
@@ -125,8 +131,18 @@ export class Fetch extends Task {
     return this.purpose === 'pass' || this.purpose === 'pipe';
   }
 
+  /** The backend may have acted on a request before it hung up, so not every one can be repeated. */
+  get mayResend(): boolean {
+    return this.retryConnect ?? isIdempotent(this.bereq.method);
+  }
+
   get hasResponseBody(): boolean {
     return this.exchange?.framing.kind !== 'none';
+  }
+
+  /** `obj_stale.is_valid`. */
+  isStaleValid(): boolean {
+    return this.stale !== undefined && this.writer.isStillValid(this.stale);
   }
 
   /** `bereq.hash`. */
@@ -208,6 +224,8 @@ export class Fetch extends Task {
     if (this.isOver) return;
     this.isOver = true;
     this.worker.fetches.remove(this.entry);
+    this.worker.threads.fetches.live--;
+    this.worker.threads.fetches.frees++;
     this.stale?.release();
     if (this.workspace.overflowed) this.worker.counters.main.ws_backend_overflow++;
     const { sentHeadBytes, sentBodyBytes, receivedHeadBytes, receivedBodyBytes } = this;

@@ -6,7 +6,7 @@ import { Tag } from '../../telemetry/writer.js';
 import type { ActionOf } from '../../vcl/index.js';
 import type { Next } from '../task.js';
 import { fetchBody } from './body.js';
-import { checkContentRange } from './content-range.js';
+import { checkContentRange, checkRange } from './content-range.js';
 import { backendError, errorFromVcl, fail } from './error.js';
 import type { Exchange } from './exchange.js';
 import type { Fetch } from './fetch.js';
@@ -76,17 +76,24 @@ function afterBackendResponse(fetch: Fetch, action: ActionOf<'backend_response'>
     exchange.closeReason ??= 'REQ_CLOSE';
   if (findToken(fetch.beresp.get('connection'), 'close') !== undefined)
     exchange.closeReason ??= 'RESP_CLOSE';
-  if (action !== 'deliver' && action !== 'pass') return discard(fetch, action);
   const problem = fetch.worker.parameters.http_range_support
-    ? checkContentRange(fetch.bereq, fetch.beresp)
+    ? rangeProblem(fetch, action)
     : undefined;
   if (problem !== undefined) {
     exchange.skipArrivedBody();
     return reject(fetch, problem);
   }
+  if (action !== 'deliver' && action !== 'pass') return discard(fetch, action);
   fetch.timestamp('Process');
   if (action === 'pass') fetch.marksPass = fetch.uncacheable = true;
   return fetch.was304 ? copyStaleBody : fetchBody;
+}
+
+function rangeProblem(fetch: Fetch, action: ActionOf<'backend_response'>): string | undefined {
+  // Asking again cannot mend a malformed Range, least of all after a rollback has brought it back.
+  if (action === 'retry') return checkRange(fetch.bereq);
+  const isWanted = action === 'deliver' || action === 'pass';
+  return isWanted ? checkContentRange(fetch.bereq, fetch.beresp) : undefined;
 }
 
 /** VCL does not want this response. */

@@ -1,5 +1,6 @@
 import { resolveBackend, type Backend } from '../../backend/index.js';
 import type { CachedObject } from '../../cache/index.js';
+import { expectsNoBody } from '../../http/methods.js';
 import { strongLastModified } from '../../http/validators.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { ActionOf } from '../../vcl/index.js';
@@ -22,6 +23,7 @@ export function makeBereq(fetch: Fetch): Next<Fetch> {
   }
   if (bereq.protocol !== 'HTTP/1.1') bereq.setProtocol('HTTP/1.1');
   if (stale && canRevalidate(stale)) {
+    fetch.isConditional = true;
     const lastModified = strongLastModified(stale.head);
     const tag = stale.head.get('etag');
     if (lastModified !== undefined) bereq.append('If-Modified-Since', lastModified);
@@ -38,9 +40,23 @@ function canRevalidate(stale: CachedObject): boolean {
   return stale.head.status === 200 && !stale.uncacheable && (stale.isStreaming || stale.length > 0);
 }
 
+/** A 304 is of no use once the stale object has been purged or banned. */
+function dropDeadConditions(fetch: Fetch): void {
+  if (!fetch.isConditional || fetch.isStaleValid()) return;
+  fetch.bereq.remove('if-modified-since');
+  fetch.bereq.remove('if-none-match');
+}
+
+function declareNoBody({ bereq }: Fetch): void {
+  if (expectsNoBody(bereq.method)) bereq.remove('content-length');
+  else bereq.force('Content-Length', '0', 'content-length');
+}
+
 function backendFetch(fetch: Fetch): Next<Fetch> {
   const { stores } = fetch.worker;
   fetch.storage = fetch.uncacheable ? stores.transient : stores.next();
+  dropDeadConditions(fetch);
+  if (fetch.body === undefined) declareNoBody(fetch);
   if (fetch.retries > 0) fetch.bereq.remove('x-varnish');
   fetch.bereq.append('X-Varnish', `${fetch.id}`, 'x-varnish');
   return fetch.after(fetch.vcl.subroutines.backend_fetch(fetch.context), afterBackendFetch);
@@ -52,6 +68,13 @@ function afterBackendFetch(fetch: Fetch, action: ActionOf<'backend_fetch'>): Nex
   // The client that was served from grace need not wait for a fetch that has no use for its body.
   if (fetch.purpose === 'bgfetch' && !fetch.sendsBody) fetch.leaveBodyBehind();
   fetch.timestamp('Fetch');
+  const failure = fetch.sendsBody ? fetch.body?.failEarly() : undefined;
+  if (failure) {
+    fetch.whyNoRetry = 'req.body not cached';
+    fetch.log.text(Tag.FetchError, `req.body read error: ${failure.reason}`);
+    return badRequestBody;
+  }
+  fetch.writer.noteAsking();
   fetch.backend = resolveBackend(fetch.director, fetch.context, fetch.log);
   if (fetch.backend === undefined) return noResponse;
   if (fetch.workspace.allocate(CONNECTION_BYTES)) return attempt(fetch, fetch.backend, false);
@@ -78,16 +101,18 @@ function afterExchange(
   wasReused: boolean,
 ): Next<Fetch> {
   if (outcome === 'response') return backendResponse;
-  if (outcome === 'badRequestBody') {
-    fetch.timestamp('Beresp');
-    return backendError(fetch, 400);
-  }
+  if (outcome === 'badRequestBody') return badRequestBody;
   // A backend may close an idle connection just as we use it, which is no fault of the request.
-  if (outcome === 'closed' && wasReused && fetch.retryConnect && fetch.whyNoRetry === undefined) {
+  if (outcome === 'closed' && wasReused && fetch.mayResend && fetch.whyNoRetry === undefined) {
     fetch.worker.counters.main.backend_retry++;
     return attempt(fetch, backend, true);
   }
   return noResponse;
+}
+
+function badRequestBody(fetch: Fetch): Next<Fetch> {
+  fetch.timestamp('Beresp');
+  return backendError(fetch, 400);
 }
 
 function noResponse(fetch: Fetch): Next<Fetch> {

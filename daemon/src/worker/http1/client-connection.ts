@@ -205,10 +205,16 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
       lineBytes: parameters.http_req_hdr_len,
       lineCount: request.headerLimit,
       httpsScheme: parameters.feature.https_scheme,
-      laterVersions: parameters.http_strict,
+      isStrict: parameters.http_strict,
     });
     if (head instanceof BadHead) return this.rejectHead(request, head, text, now);
     request.receive(head, text.length, now, head.verbatim);
+    request.log.text(Tag.ReqTarget, head.target);
+    if (head.authority !== undefined) {
+      session.worker.counters.main.http1_absolute_form++;
+      if (head.authority === '') return request.refuseMalformed('Request target has no host');
+      request.replaceHost(head.authority);
+    }
     if (request.workspace.overflowed) return request.refuse(this.overflowStatus, 'RX_OVERFLOW');
     // A head that had begun to arrive before the refusal is work in flight, and is served.
     if (this.beganRefused) {
@@ -249,7 +255,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
   private upgrade(request: Request, head: ReceivedRequest): boolean {
     if (head.get('upgrade')?.toLowerCase() !== 'h2c' || this.session.isDraining) return false;
     // RFC 9110, section 7.8.
-    if (head.protocol === 'HTTP/1.0' && this.session.worker.parameters.http_strict) return false;
+    if (head.protocol === 'HTTP/1.0') return false;
     if (request.body !== undefined) {
       request.log.text(Tag.Debug, 'H2 upgrade attempt has body');
       return false;

@@ -7,7 +7,7 @@ import {
   type BodyReader,
   type BodySource,
 } from '../../http/body.js';
-import { ChunkedDecoder } from '../../http1/chunked.js';
+import { checkFirstChunk, ChunkedDecoder } from '../../http1/chunked.js';
 import type { Framing } from '../../http1/framing.js';
 import { type BodyPatience, TOO_SLOW } from '../body-patience.js';
 import type { Inbound } from './inbound.js';
@@ -42,7 +42,8 @@ export class IncomingBody implements BodySource {
     private readonly clock: Clock,
     private readonly options: IncomingBodyOptions,
   ) {
-    this.decoder = framing.kind === 'chunked' ? new ChunkedDecoder() : undefined;
+    const isRequest = options.patience !== undefined;
+    this.decoder = framing.kind === 'chunked' ? new ChunkedDecoder(isRequest) : undefined;
   }
 
   read(reader: BodyReader): BodyRead {
@@ -60,6 +61,10 @@ export class IncomingBody implements BodySource {
     if (this.framing.kind === 'length' && this.receivedBytes === this.framing.sizeBytes)
       this.isComplete = true;
     return read;
+  }
+
+  foreseeFailure(): BodyFailure | undefined {
+    return this.decoder && checkFirstChunk(this.inbound.queue);
   }
 
   close(): void {

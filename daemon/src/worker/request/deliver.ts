@@ -64,7 +64,8 @@ function afterDeliver(request: Request, action: ActionOf<'deliver'>): Next<Reque
     request.dropObjects();
     return divert(action);
   }
-  if (request.esiLevel === 0 && resp.status === 200 && isNotModified(req, resp, object.origin)) {
+  const mayBeConditional = request.esiLevel === 0 && resp.status === 200 && request.isRetrieval;
+  if (mayBeConditional && isNotModified(req, resp, object.origin, request.previousAt)) {
     resp.setProtocol('HTTP/1.1');
     resp.setStatus(304);
   }
@@ -99,10 +100,21 @@ interface Content {
 
 /** All that the delivery filters need to know. */
 function deliveryContext(request: Request, length: number): DeliveryContext {
-  const { req, resp, log, object, esiEnabled, worker } = request;
+  const { req, resp, log, object, esiEnabled, isRetrieval, worker } = request;
   const { parameters, counters } = worker;
   const includer = object?.traits.esi !== undefined ? new Includer(request) : undefined;
-  return { req, resp, log, parameters, counters, object, esiEnabled, length, includer };
+  return {
+    req,
+    resp,
+    log,
+    parameters,
+    counters,
+    object,
+    esiEnabled,
+    isRetrieval,
+    length,
+    includer,
+  };
 }
 
 function transmit(request: Request, content: Content, length: number): undefined {

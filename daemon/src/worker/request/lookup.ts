@@ -63,7 +63,7 @@ function hitInGrace(
   return callVcl(request, request.vcl.subroutines.hit, (_, action) => {
     if (action === 'deliver') {
       request.worker.counters.main.cache_hit_grace++;
-      if (placeholder) refresh(request, placeholder, object);
+      if (placeholder && !request.req.withholdsHeader) refresh(request, placeholder, object);
     }
     placeholder?.release();
     return afterHit(request, action);
@@ -90,12 +90,14 @@ function miss(
   request.object = placeholder;
   request.stale = stale;
   return callVcl(request, request.vcl.subroutines.miss, (_, action) => {
-    if (action === 'fetch') {
+    // VCL may have hashed a header that Connection keeps from the backend, whose answer would then
+    // be stored for those who do send it.
+    if (action === 'fetch' && !request.req.withholdsHeader) {
       request.worker.counters.main.cache_miss++;
       return fetch(request, 'fetch', placeholder);
     }
     request.dropObjects();
-    return action === 'pass' ? pass : divert(action);
+    return action === 'pass' || action === 'fetch' ? pass : divert(action);
   });
 }
 

@@ -1,4 +1,5 @@
 import { acceptsGzip } from '../../http/lists.js';
+import { isValidHost } from '../../http/target.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { ActionOf } from '../../vcl/index.js';
 import { pipe } from '../pipe/pipe.js';
@@ -41,10 +42,10 @@ export function admit(request: Request): Next<Request> {
 export function recv(request: Request): Next<Request> {
   request.logStart();
   request.req.logAll();
-  if (request.req.isRepeated('host')) {
-    request.log.text(Tag.BogoHeader, 'Multiple Host: headers');
-    request.worker.counters.main.client_req_400++;
-    return request.refuse(400, 'RX_BAD');
+  if (request.req.isRepeated('host')) return request.refuseMalformed('Multiple Host: headers');
+  const isFromClient = request.restarts === 0 && request.esiLevel === 0;
+  if (isFromClient && !isValidHost(request.req.get('host') ?? '')) {
+    return request.refuseMalformed('Illegal Host: header');
   }
   prepare(request);
   return callVcl(request, request.vcl.subroutines.recv, afterRecv);

@@ -69,6 +69,13 @@ export class RequestBody {
     return this.take();
   }
 
+  /** Fails now if what has arrived is malformed, so that no backend hears of the request. */
+  failEarly(): BodyFailure | undefined {
+    const failure = this.state === 'unread' ? this.source.foreseeFailure?.() : undefined;
+    if (failure) this.watch(failure);
+    return failure;
+  }
+
   /** `std.cache_req_body`. `done` may be called before this returns. */
   cache(limitBytes: number, done: (isCached: boolean) => void): void {
     if (this.state !== 'unread') return done(this.state === 'cached');

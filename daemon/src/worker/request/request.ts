@@ -2,6 +2,7 @@ import type { Director } from '../../backend/index.js';
 import type { CachedObject, CacheQuery } from '../../cache/index.js';
 import type { BodySource } from '../../http/body.js';
 import { Message, type RequestHead } from '../../http/message.js';
+import { isRetrieval } from '../../http/methods.js';
 import type { Store, StoredBody } from '../../storage/index.js';
 import { Tag, type CloseReason, type TaskLog } from '../../telemetry/writer.js';
 import type { ActionOf, Vcl } from '../../vcl/index.js';
@@ -118,6 +119,11 @@ export class Request extends Task implements CacheQuery {
     return this.hash.key;
   }
 
+  /** What the client sent counts: to any other method, a 304 or 206 would misreport what was done. */
+  get isRetrieval(): boolean {
+    return isRetrieval(this.original.method);
+  }
+
   /** Takes the head, which took `sizeBytes` on the wire and was complete at `at`. */
   receive(head: RequestHead, sizeBytes: number, at: number, verbatim?: string): void {
     this.original = head;
@@ -126,6 +132,12 @@ export class Request extends Task implements CacheQuery {
     this.startedAt = at;
     if (this.esiLevel === 0) this.timestamp('Req', at);
     this.workspace.allocate(sizeBytes);
+  }
+
+  /** Before `start`: the request counts as having come with this Host. */
+  replaceHost(host: string): void {
+    this.req.set('Host', host, 'host');
+    this.original = this.req.toRequestHead();
   }
 
   /** Says that a body follows, of `expectedBytes` or else -1. The request closes the source. */
@@ -153,6 +165,12 @@ export class Request extends Task implements CacheQuery {
     this.closeReason = reason;
     if (status !== undefined) this.transport.sendMinimal(this, status);
     return this.finish();
+  }
+
+  refuseMalformed(why: string): undefined {
+    this.log.text(Tag.BogoHeader, why);
+    this.worker.counters.main.client_req_400++;
+    return this.refuse(400, 'RX_BAD');
   }
 
   /** `std.rollback(req)`. A response under way lies in the workspace too, and is begun again. */

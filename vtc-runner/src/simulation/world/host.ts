@@ -16,6 +16,8 @@ import type { SimulatedProcess } from './process.js';
 import { SimulatedProcesses } from './processes.js';
 import { hashText, SeededRandomness } from './random.js';
 
+const DISCARDED_BYTE = 0xdd;
+
 export class SimulatedHost implements Host {
   readonly clock: Clock;
   readonly network: Network;
@@ -42,6 +44,11 @@ export class SimulatedHost implements Host {
 
   onAudit(check: () => readonly string[]): void {
     this.process.audits.push(check);
+  }
+
+  /** Spoils it, so that code which reads it later fails a test. */
+  discardMemory(bytes: Buffer): void {
+    bytes.fill(DISCARDED_BYTE);
   }
 
   pcre2(): Pcre2 | undefined {
