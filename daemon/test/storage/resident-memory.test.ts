@@ -57,6 +57,16 @@ describe("a real worker's resident memory", () => {
     expect(residentMiB() - before).to.be.below(64);
   });
 
+  it('shrinks again once many slow clients have left', async () => {
+    const before = residentMiB();
+    const responses = await Promise.all(Array.from({ length: 200 }, () => ask('/pass/600')));
+    for (let last = -1; last !== sentMiB; await sleep(300)) last = sentMiB;
+    expect(residentMiB() - before).to.be.within(40, 200);
+    for (const response of responses) response.destroy();
+    for (let turn = 0; turn < 100 && residentMiB() - before > 20; turn++) await sleep(100);
+    expect(residentMiB() - before).to.be.below(20);
+  });
+
   it('shrinks again after a purge, with no traffic, although other objects stay', async () => {
     const before = residentMiB();
     for (let index = 0; index < 20; index++) {

@@ -1,9 +1,21 @@
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { once } from '../../once.js';
 import { addressOf, bind } from './libc.js';
 
 const MADV_DONTNEED = 4;
 
+const IDLE_CHECK_MS = 2000;
+/** V8 frees the buffers that a collection has found in the background. */
+const SWEEPING_MS = 200;
+/** Of one core, between two checks. */
+const IDLE_CPU_SHARE = 0.02;
+const GROWTH_WORTH_COLLECTING_BYTES = 16 * 1024 * 1024;
+/** Collecting a larger heap at once would stall the next request. V8 does those in steps. */
+const SMALL_HEAP_BYTES = 128 * 1024 * 1024;
+
 const madvise = bind<[number, number, number]>('int madvise(uintptr_t, size_t, int)');
+const mallocTrim = bind<[number]>('int malloc_trim(size_t)');
 const pageBytes = once(bind<[]>('int getpagesize()'));
 
 /** A buffer that is merely dropped waits for a collection, which an idle process may never have. */
@@ -13,4 +25,36 @@ export function discardMemory(bytes: Buffer): void {
   const start = Math.ceil(address / page) * page;
   const end = Math.floor((address + bytes.length) / page) * page;
   if (end > start) madvise(start, end - start, MADV_DONTNEED);
+}
+
+const garbageCollector = once((): (() => void) => {
+  setFlagsFromString('--expose-gc');
+  return runInNewContext('gc') as () => void;
+});
+
+function trimMalloc(): void {
+  try {
+    mallocTrim(0);
+  } catch {
+    // Only glibc has it. musl gives memory back by itself.
+  }
+}
+
+/** Once traffic has ebbed, gives back what its connections and buffers took. */
+export function collectWhenIdle(): void {
+  let settledBytes = process.memoryUsage.rss();
+  let usedMicroseconds = 0;
+  const check = (): void => {
+    const { user, system } = process.cpuUsage();
+    const isIdle = user + system - usedMicroseconds < IDLE_CPU_SHARE * IDLE_CHECK_MS * 1000;
+    usedMicroseconds = user + system;
+    const residentBytes = process.memoryUsage.rss();
+    settledBytes = Math.min(settledBytes, residentBytes);
+    if (!isIdle || residentBytes - settledBytes < GROWTH_WORTH_COLLECTING_BYTES) return;
+    if (getHeapStatistics().used_heap_size > SMALL_HEAP_BYTES) return;
+    garbageCollector()();
+    setTimeout(trimMalloc, SWEEPING_MS).unref();
+    settledBytes = residentBytes;
+  };
+  setInterval(check, IDLE_CHECK_MS).unref();
 }

@@ -1,4 +1,5 @@
-import { createNodeHost } from '../../host/node/index.js';
+import { collectWhenIdle, createNodeHost } from '../../host/node/index.js';
 import { runWorker } from './index.js';
 
 runWorker(createNodeHost());
+collectWhenIdle();
