@@ -2,6 +2,7 @@ import { MemoryMedium } from '../../storage/memory-medium.js';
 import { CachedObject, type ObjectOwner } from '../cached-object.js';
 import { Column, NO_ROW, type Row } from '../../rows/column.js';
 import type { CacheEnvironment } from '../query.js';
+import { NO_SHAPE } from './head-shapes.js';
 import { ObjectRecords } from './object-records.js';
 
 /** How many often-hit objects stay unpacked between their hits. */
@@ -49,6 +50,8 @@ export class Catalog {
   remove(object: CachedObject): void {
     const { row, recordAddress } = object;
     if (recordAddress !== undefined) this.records.free(recordAddress);
+    // The number may go to another shape now.
+    object.headShape = NO_SHAPE;
     this.unseat(row, this.firstVacantRow);
     this.firstVacantRow = row;
     object.row = NO_ROW;

@@ -16,23 +16,35 @@ interface Shape {
   readonly names: readonly string[];
 }
 
+interface SharedShape extends Shape {
+  readonly outline: string;
+  userCount: number;
+}
+
 /**
  * Makes a `Head` from its text, which a hit on any but a popular object must do. A site's responses
  * have few shapes, so each is read once, and an object only keeps its number.
  */
 export class HeadShapes {
-  private readonly shapes: Shape[] = [];
+  private readonly shapes: (SharedShape | undefined)[] = [];
+  private readonly vacantNumbers: number[] = [];
   private readonly numbers = new Map<string, number>();
   private lastNumber = 0;
 
-  numberOf(head: Head): number {
-    const last = this.shapes.at(this.lastNumber);
-    if (last && fits(head, last)) return this.lastNumber;
-    const { protocol, status, reason, names } = head;
-    const outline = JSON.stringify({ protocol, status, reason, names } satisfies Shape);
-    const number = this.numbers.get(outline) ?? this.learn(outline);
-    if (number !== NO_SHAPE) this.lastNumber = number;
-    return number;
+  /** The number is good until it is released. */
+  acquire(head: Head): number {
+    const number = this.numberOf(head);
+    if (number === NO_SHAPE) return number;
+    (this.shapes[number] as SharedShape).userCount++;
+    return (this.lastNumber = number);
+  }
+
+  release(number: number): void {
+    const shape = number === NO_SHAPE ? undefined : this.shapes[number];
+    if (!shape || --shape.userCount > 0) return;
+    this.numbers.delete(shape.outline);
+    this.shapes[number] = undefined;
+    this.vacantNumbers.push(number);
   }
 
   unpack(text: string, shapeNumber: number): Head {
@@ -49,11 +61,22 @@ export class HeadShapes {
     return new Head(protocol, status, reason, lines, names, text);
   }
 
+  private numberOf(head: Head): number {
+    const last = this.shapes.at(this.lastNumber);
+    if (last && fits(head, last)) return this.lastNumber;
+    const { protocol, status, reason, names } = head;
+    const outline = JSON.stringify({ protocol, status, reason, names } satisfies Shape);
+    return this.numbers.get(outline) ?? this.learn(outline);
+  }
+
   private learn(outline: string): number {
-    if (this.shapes.length === SHAPE_COUNT || outline.length > SHAPE_BYTES) return NO_SHAPE;
-    this.numbers.set(outline, this.shapes.length);
+    if (this.numbers.size === SHAPE_COUNT || outline.length > SHAPE_BYTES) return NO_SHAPE;
+    const number = this.vacantNumbers.pop() ?? this.shapes.length;
+    this.numbers.set(outline, number);
     // A copy, since the head's own strings are slices that keep all of its text alive.
-    return this.shapes.push(JSON.parse(outline) as Shape) - 1;
+    const { protocol, status, reason, names } = JSON.parse(outline) as Shape;
+    this.shapes[number] = { protocol, status, reason, names, outline, userCount: 0 };
+    return number;
   }
 }
 

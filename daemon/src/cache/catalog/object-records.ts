@@ -92,7 +92,7 @@ export class ObjectRecords {
     integers[integersAt + Integer.variant] = variant.length;
     integers[integersAt + Integer.head] = headText.length;
     integers[integersAt + Integer.text] = text.length;
-    integers[integersAt + Integer.headShape] = this.shapes.numberOf(object.head);
+    integers[integersAt + Integer.headShape] = this.shapes.acquire(object.head);
     let next = at + FIXED_BYTES / 8;
     for (const { address, sizeBytes } of body.extents) {
       doubles[next++] = address;
@@ -137,10 +137,9 @@ export class ObjectRecords {
 
   free(address: number): void {
     const integersAt = offsetOf(address) / 4 + 2 * Double.count;
-    this.memory.allocator.free(
-      address,
-      this.memory.regionAt(address).integers[integersAt + Integer.record],
-    );
+    const { integers } = this.memory.regionAt(address);
+    this.shapes.release(integers[integersAt + Integer.headShape]);
+    this.memory.allocator.free(address, integers[integersAt + Integer.record]);
   }
 
   private loadBody({ doubles, integers }: MemoryRegion, at: number): StoredBody {
