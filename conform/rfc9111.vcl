@@ -382,7 +382,7 @@ sub vcl_beresp_control {
 }
 
 sub rfc9111_refuse_unstorable {
-    if (beresp.status == 206 || beresp.status == 304 || beresp.http.Vary ~ "(^|,)\s*\*\s*(,|$)") {
+    if (beresp.status == 206 || beresp.status == 304) {
         call vcl_beresp_hitmiss;
     }
     # RFC 6585 forbids storing its four.
