@@ -54,7 +54,8 @@ export async function initialize(
     lines.push(`Wrote ${workflow.path}`, ...(workflow.advice ? [workflow.advice] : []));
     if (!dependsOnVtc())
       lines.push(
-        'The workflow runs "npm ci", so add vtc to the devDependencies of a package.json here.',
+        'The workflow runs "npm ci", so a package.json here must depend on this package by its git URL ' +
+          "or its packed file. In npm's registry, its name is someone else's.",
       );
   }
   const hasPassed = observation !== undefined;

@@ -13,8 +13,8 @@ export interface Workflow {
 
 const GITLAB_FILE = '.gitlab-ci.yml';
 
-/** `--no` keeps npx from fetching some other package of this name. */
-const VTC = 'npx --no -- vtc';
+/** By its path, because in npm's registry this name is someone else's package. */
+const VTC = 'node_modules/.bin/vtc';
 
 export function guessService(): Service {
   const remotes = existsSync('.git/config') ? readFileSync('.git/config', 'utf8') : '';
@@ -38,15 +38,15 @@ jobs:
   test:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
-          node-version: 20
+          node-version: 24
       - run: npm ci
       - run: |
           ${run} --report github=-
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: vtc-report
           path: vtc-report.html
@@ -56,7 +56,7 @@ jobs:
 
 function gitlab(run: string): Workflow {
   const text = `vcl:
-  image: node:20
+  image: node:24
   script:
     - npm ci
     - |
