@@ -8,6 +8,8 @@ export function makeFolder(path: string, mode?: number): void {
   try {
     mkdirSync(path, { mode });
   } catch (error) {
-    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw error;
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    // With the slash, this succeeds for a folder, and fails with ENOTDIR for a file in the way.
+    statSync(`${path}/`);
   }
 }
