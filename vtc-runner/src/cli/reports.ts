@@ -1,4 +1,4 @@
-import { appendFileSync, closeSync, existsSync, openSync, writeFileSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { makeFolder } from '../../../daemon/src/index.js';
@@ -56,8 +56,7 @@ export function prepareReports(targets: readonly ReportTarget[]): void {
     if (/\.(?:vtc|vcl)$/.test(file)) throw new UsageError(`A report may not replace ${file}`);
     paths.add(resolve(file));
     writing(file, () => {
-      // If a file is in the way, opening the report names the cause better.
-      if (!existsSync(dirname(file))) makeFolder(dirname(file));
+      makeFolder(dirname(file));
       closeSync(openSync(file, 'a'));
     });
   }
