@@ -114,6 +114,7 @@ export function translated<Result>(call: () => Result): Result {
   try {
     return call();
   } catch (error) {
+    if (error instanceof SystemError) throw error;
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'ERR_INVALID_ARG_VALUE') throw systemError('EINVAL');
     if (code === 'ERR_FS_FILE_TOO_LARGE') throw systemError('EFBIG');
