@@ -1,4 +1,7 @@
-/** Every method is synchronous, and throws `SystemError`. */
+/**
+ * Every method is synchronous, and throws `SystemError`. Those marked as guarded may be given a path
+ * in a folder that other users can write to: they refuse what such a user could have put there.
+ */
 export interface Files {
   read(path: string): Buffer;
   write(path: string, data: Buffer, options?: WriteOptions): void;
@@ -9,14 +12,20 @@ export interface Files {
   makeFolder(path: string, mode: number): void;
   /** With all that it holds. A missing path is no error. */
   remove(path: string): void;
+  /** Guarded. Anything but a folder. A missing path is no error. */
+  removeFile(path: string): void;
   rename(from: string, to: string): void;
+  /** Guarded. */
   changeMode(path: string, mode: number): void;
+  /** Guarded. */
   changeOwner(path: string, userId: number, groupId: number): void;
   /** Creates a folder whose path is `prefix` and six random characters, and returns that path. */
   makeTemporaryFolder(prefix: string): string;
   /** What an unprivileged user can still store on the file system that holds `path`. */
   freeBytes(path: string): number;
-  /** For reading and writing at any position. Creates the file if it is missing. */
+  /** Guarded against links. Keeps hold of a file or folder that exists, whoever owns it. */
+  hold(path: string): HeldFile;
+  /** Guarded. A regular file, to read and write at any position. Creates it if it is missing. */
   open(path: string, mode: number): OpenFile;
   /** Creates a file of zeros and maps it, shared and writable. */
   createMapped(path: string, sizeBytes: number, mode: number): MappedFile;
@@ -38,6 +47,17 @@ export interface FileStatus {
   readonly groupId: number;
   /** Differs between a file and one that later takes its path. */
   readonly inode: number;
+}
+
+export interface HeldFile {
+  /** Leads to it until `close`, even if it or a parent is renamed. Only for this process. */
+  readonly path: string;
+  readonly status: FileStatus;
+  /** Its owner is neither root nor this user. */
+  readonly isForeign: boolean;
+  /** It is foreign, or its group or others may write to it. */
+  readonly isShared: boolean;
+  close(): void;
 }
 
 export type FileAdvice = 'normal' | 'random' | 'sequential';

@@ -9,4 +9,5 @@ export type * from './pcre2.js';
 export type * from './processes.js';
 export * from './system-error.js';
 export * from './timer-heap.js';
+export * from './trust.js';
 export type { Latin1Buffer } from './latin1.js';

@@ -5,7 +5,8 @@ describe('host: files', () => {
   onBothHosts('a folder may exist already, but not as a file', ({ host: { files }, folder }) => {
     files.makeFolder(folder, 0o700);
     files.write(`${folder}/f`, Buffer.from(''));
-    expect(() => files.makeFolder(`${folder}/f`, 0o700)).to.throw();
+    for (const path of ['f', 'f/a', 'f/a/b'])
+      expect(() => files.makeFolder(`${folder}/${path}`, 0o700)).to.throw(/^Not a directory$/);
   });
 
   it('gives up on a folder whose parent exists and takes no new names', () => {

@@ -4,11 +4,13 @@ import type {
   FileAdvice,
   Files,
   FileStatus,
+  HeldFile,
   MappedFile,
   OpenFile,
   WriteOptions,
 } from '../files.js';
 import { makeFolder } from './folders.js';
+import { changeFile, hold, openRegularFile, removeFile, statusOf } from './held-files.js';
 import { bind, libc, translated } from './libc.js';
 import { createMapped, openMapped } from './mapped-file.js';
 
@@ -32,17 +34,7 @@ export class NodeFiles implements Files {
 
   status(path: string): FileStatus | undefined {
     const stats = translated(() => fs.statSync(path, { throwIfNoEntry: false }));
-    return (
-      stats && {
-        kind: kindOf(stats),
-        sizeBytes: stats.size,
-        mode: stats.mode & 0o7777,
-        modifiedAt: stats.mtimeMs / 1000,
-        userId: stats.uid,
-        groupId: stats.gid,
-        inode: stats.ino,
-      }
-    );
+    return stats && statusOf(stats);
   }
 
   list(folder: string): string[] {
@@ -57,16 +49,20 @@ export class NodeFiles implements Files {
     translated(() => fs.rmSync(path, { recursive: true, force: true }));
   }
 
+  removeFile(path: string): void {
+    translated(() => removeFile(path));
+  }
+
   rename(from: string, to: string): void {
     translated(() => fs.renameSync(from, to));
   }
 
   changeMode(path: string, mode: number): void {
-    translated(() => fs.chmodSync(path, mode));
+    translated(() => changeFile(path, (held) => fs.chmodSync(held, mode)));
   }
 
   changeOwner(path: string, userId: number, groupId: number): void {
-    translated(() => fs.chownSync(path, userId, groupId));
+    translated(() => changeFile(path, (held) => fs.chownSync(held, userId, groupId)));
   }
 
   makeTemporaryFolder(prefix: string): string {
@@ -78,9 +74,12 @@ export class NodeFiles implements Files {
     return bavail * bsize;
   }
 
+  hold(path: string): HeldFile {
+    return translated(() => hold(path));
+  }
+
   open(path: string, mode: number): OpenFile {
-    const { O_RDWR, O_CREAT } = fs.constants;
-    return new NodeOpenFile(translated(() => fs.openSync(path, O_RDWR | O_CREAT, mode)));
+    return new NodeOpenFile(translated(() => openRegularFile(path, fs.constants.O_RDWR, mode)));
   }
 
   createMapped(path: string, sizeBytes: number, mode: number): MappedFile {
@@ -90,12 +89,6 @@ export class NodeFiles implements Files {
   openMapped(path: string): MappedFile {
     return translated(() => openMapped(this.clock, path));
   }
-}
-
-function kindOf(stats: fs.Stats): FileStatus['kind'] {
-  if (stats.isFile()) return 'file';
-  if (stats.isDirectory()) return 'folder';
-  return stats.isSocket() ? 'socket' : 'other';
 }
 
 class NodeOpenFile implements OpenFile {

@@ -1,11 +1,14 @@
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import {
   type Files,
   type FileStatus,
+  type HeldFile,
   type MappedFile,
   type OpenFile,
   type Randomness,
+  refusal,
   systemError,
+  Trust,
   type WriteOptions,
 } from '../../../../daemon/src/index.js';
 import { Site } from './choices.js';
@@ -18,7 +21,7 @@ import { Task } from './scheduler.js';
 /** A real watcher polls, so it too sees a burst of changes as one. */
 const WATCH_DELAY_SECONDS = 0.001;
 
-/** Modes and owners are recorded, and not enforced. */
+/** Modes and owners are recorded, and only the guarded methods heed them. There are no links. */
 export class SimulatedFiles implements Files {
   private readonly disk: Disk;
   private readonly watching: Site;
@@ -57,7 +60,7 @@ export class SimulatedFiles implements Files {
     const folder = this.absolute(path);
     const kind = this.disk.status(folder)?.kind;
     if (kind === 'folder') return;
-    if (kind) throw systemError('EEXIST');
+    if (kind) throw systemError('ENOTDIR');
     if (!this.disk.status(dirname(folder))) this.makeFolder(dirname(folder), mode);
     this.disk.create(folder, 'folder', mode, this.owner);
   }
@@ -66,15 +69,22 @@ export class SimulatedFiles implements Files {
     this.disk.remove(this.absolute(path));
   }
 
+  removeFile(path: string): void {
+    if (this.status(path)?.kind === 'folder') throw systemError('EISDIR');
+    this.remove(path);
+  }
+
   rename(from: string, to: string): void {
     this.disk.rename(this.absolute(from), this.absolute(to));
   }
 
   changeMode(path: string, mode: number): void {
+    this.guard(path);
     this.disk.own(this.absolute(path)).mode = mode;
   }
 
   changeOwner(path: string, userId: number, groupId: number): void {
+    this.guard(path);
     const inode = this.disk.own(this.absolute(path));
     const isGivingAway = userId >= 0 && userId !== inode.userId;
     if (isGivingAway && this.owner.userId !== 0) throw systemError('EPERM');
@@ -94,7 +104,23 @@ export class SimulatedFiles implements Files {
     return this.disk.freeBytes;
   }
 
+  /** No other user acts during a simulation, so the path itself stays good. */
+  hold(path: string): HeldFile {
+    const status = this.status(path);
+    if (!status) throw systemError('ENOENT');
+    const { trust } = this;
+    return {
+      path: this.absolute(path),
+      status,
+      isForeign: trust.isForeign(status),
+      isShared: trust.isShared(status),
+      close: () => undefined,
+    };
+  }
+
   open(path: string, mode: number): OpenFile {
+    if ((this.status(path)?.kind ?? 'file') !== 'file') throw refusal('Not a regular file');
+    this.guard(path);
     this.owner.requireDescriptor();
     return new SimulatedOpenFile(this.owner, this.fileAt(path, mode));
   }
@@ -137,6 +163,16 @@ export class SimulatedFiles implements Files {
       };
     };
     return { memory: contents.map(), watch, close };
+  }
+
+  private get trust(): Trust {
+    return new Trust(this.owner.userId, this.disk.status('/')!.userId);
+  }
+
+  private guard(path: string): void {
+    const file = this.status(path);
+    const folder = this.disk.status(dirname(this.absolute(path)));
+    if (file && folder) this.trust.checkFile(folder, file, basename(path));
   }
 
   private fileAt(path: string, mode: number): Inode {
