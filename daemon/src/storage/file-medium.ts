@@ -11,12 +11,12 @@ const FILE_MODE = 0o600;
  */
 function createFile(spec: FileStoreSpec, { files, random }: Host): OpenFile {
   if (files.status(spec.path)?.kind !== 'folder') {
-    files.remove(spec.path);
+    files.removeFile(spec.path);
     return files.open(spec.path, FILE_MODE);
   }
   const path = `${spec.path}/varnish.${random.bytes(6).toString('hex')}`;
   const file = files.open(path, FILE_MODE);
-  files.remove(path);
+  files.removeFile(path);
   return file;
 }
 

@@ -130,7 +130,7 @@ export class Binder {
         resolve(result instanceof SystemError && result.code === 'ECONNREFUSED');
       });
     });
-    if (isAbandoned) files.remove(path);
+    if (isAbandoned) files.removeFile(path);
   }
 
   private restrictAccess(address: SocketAddress, { access }: SocketDefinition): void {
