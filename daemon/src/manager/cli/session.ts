@@ -21,6 +21,7 @@ import { banner } from './general-commands.js';
 const CHALLENGE_LETTERS = 32;
 const MOST_BYTES_BEFORE_AUTHENTICATION = 1024;
 const LONGEST_COMMAND_BYTES = 16 * 1024 * 1024;
+const VCL_TEXT = /(vcl\.inline\S*\s+\S+)\s.*/s;
 
 export interface SessionOptions {
   /** Names the client in messages. */
@@ -107,10 +108,11 @@ export class CliSession implements ConnectionHandler {
     if (this.challenge !== undefined) return this.authenticate(this.challenge, words);
     const { console, journal, parameters } = this.daemon;
     const isRecorded = parameters.values.syslog_cli_traffic;
-    if (isRecorded) journal.syslog('Info', `CLI ${this.options.peer} Rd ${line}`);
-    const response = await console.execute(words);
     if (isRecorded)
-      journal.syslog('Info', `CLI ${this.options.peer} Wr ${response.status} ${response.text}`);
+      journal.syslog('Info', `CLI ${this.options.peer} Rd ${line.replace(VCL_TEXT, '$1 ...')}`);
+    const response = await console.execute(words);
+    // The text may be a VCL's source or a panic's request, with the secrets in them.
+    if (isRecorded) journal.syslog('Info', `CLI ${this.options.peer} Wr ${response.status}`);
     return response;
   }
 

@@ -7,6 +7,9 @@ const KILLED_BY_SIGNAL = 0x40;
 /** The runtime dies of these when it is out of memory or has a fault, and says why as it goes. */
 const FATAL_SIGNALS = ['SIGABRT', 'SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGTRAP'];
 
+/** It has cookies and passwords, and more users can read syslog than can use the CLI. */
+const REQUEST_HEAD = /^((?:be)?req \d+ in VCL \S+):\n[^]*/m;
+
 /** Accounts for how workers end: counters, messages, the last panic and the manager's exit code. */
 export class Casualties {
   lastPanic: string | undefined;
@@ -38,7 +41,7 @@ export class Casualties {
     telemetry.counters.child_panic++;
     const shown = parameters.values.feature.short_panic
       ? this.lastPanic.split('\n', 2).join('\n')
-      : this.lastPanic;
+      : this.lastPanic.replace(REQUEST_HEAD, '$1 (panic.show has its head)');
     journal.write('Error', `Child (${workerId}) ${shown}`);
   }
 }

@@ -52,7 +52,7 @@ export const MANAGEMENT_PARAMETERS = {
   }),
   syslog_cli_traffic: toggle({
     default: 'on',
-    help: 'Send every CLI command and its response to syslog.',
+    help: 'Send every CLI command, less any VCL text, and the status of its response to syslog.',
   }),
   max_vcl: count({
     default: '100',
