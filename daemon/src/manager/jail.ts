@@ -6,8 +6,10 @@ import { StartupError } from './startup/startup-error.js';
 /** Whom the worker and the VCL compiler run as. */
 export interface Jail {
   readonly name: 'none' | 'unix';
-  /** Its members may read the work folder. */
+  /** Its members may enter the work folder. */
   readonly groupId: number | undefined;
+  /** Its members may read the log and the counters. */
+  readonly readerGroupId: number | undefined;
   readonly workerIdentity: WorkerIdentity | undefined;
   runUnprivileged<Result>(task: () => Result): Result;
 }
@@ -23,6 +25,7 @@ export interface JailRequest {
 const NO_JAIL: Jail = {
   name: 'none',
   groupId: undefined,
+  readerGroupId: undefined,
   workerIdentity: undefined,
   runUnprivileged: (task) => task(),
 };
@@ -87,11 +90,8 @@ function unixJail(options: Map<string, string>, request: JailRequest, accounts: 
   const givenWorker = userNamed(options.get('workuser'));
   // There is no C compiler to give this group to.
   groupNamed(options.get('ccgroup'));
-  const user =
-    givenUser ??
-    accounts.findUser('varnish') ??
-    accounts.findUser('nobody') ??
-    notFound('varnish user');
+  const ownUser = givenUser ?? accounts.findUser('varnish');
+  const user = ownUser ?? accounts.findUser('nobody') ?? notFound('varnish user');
   if (givenWorker && givenWorker.groupId !== user.groupId) {
     throw new StartupError(
       `Unix jail: user ${user.name} and ${givenWorker.name} have different login groups`,
@@ -113,7 +113,15 @@ function unixJail(options: Map<string, string>, request: JailRequest, accounts: 
   // Root's groups would otherwise go with it into the compiler.
   accounts.become(ROOT, groupId);
   runUnprivileged(() => {});
-  return { name: 'unix', groupId, workerIdentity: { userId: worker.id, groupId }, runUnprivileged };
+  // Many unrelated services run in the group of `nobody`.
+  const readerGroupId = ownUser || request.group !== undefined ? groupId : undefined;
+  return {
+    name: 'unix',
+    groupId,
+    readerGroupId,
+    workerIdentity: { userId: worker.id, groupId },
+    runUnprivileged,
+  };
 }
 
 function notFound(what: string): never {

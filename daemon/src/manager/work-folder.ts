@@ -1,8 +1,15 @@
 import { join } from 'node:path';
-import type { Host } from '../host/index.js';
+import { type Host, SystemError } from '../host/index.js';
 
 const DEFAULT_NAME = 'varnishd';
 const SYSTEM_BASE = '/var/run/vtc';
+
+export interface WorkFolder {
+  /** As the operator named it: for messages, and for other processes. */
+  readonly path: string;
+  /** Leads the manager to the folder that it checked, whatever has been renamed since. */
+  readonly heldPath: string;
+}
 
 /** How `vtcadm` finds the CLI of the daemon that has a work folder. */
 export interface CliContact {
@@ -34,5 +41,19 @@ export function workFolderFor(
 export function findWorkFolder(host: Host, name: string | undefined): string {
   const own = workFolderFor(host, name);
   const system = workFolderFor(host, name, SYSTEM_BASE);
+  if (own === system) return own;
+  if (isBaseTaken(host)) return system;
   return !host.files.status(own) && host.files.status(system) ? system : own;
+}
+
+/** Anybody can make this user's folder in /tmp first, and pose as a daemon there. */
+function isBaseTaken(host: Host): boolean {
+  try {
+    const base = host.files.hold(workFolderBase(host));
+    base.close();
+    return base.isForeign;
+  } catch (error) {
+    if (!(error instanceof SystemError)) throw error;
+    return error.code !== 'ENOENT';
+  }
 }

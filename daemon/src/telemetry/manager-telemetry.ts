@@ -13,6 +13,8 @@ const ID_RANGES = 999;
 
 export interface ManagerTelemetryOptions {
   readonly workDirectory: string;
+  /** What the manager itself reaches it by, if not by that path. */
+  readonly heldDirectory?: string;
   readonly identity: string;
   /** Members of this group may read the log and the counters. */
   readonly readerGroupId?: number;
@@ -33,9 +35,9 @@ export class ManagerTelemetry {
     private readonly host: Host,
     private readonly options: ManagerTelemetryOptions,
   ) {
-    this.paths = new TelemetryPaths(options.workDirectory);
+    this.paths = new TelemetryPaths(options.heldDirectory ?? options.workDirectory);
     host.files.remove(this.paths.folder);
-    host.files.makeFolder(this.paths.folder, 0o750);
+    host.files.makeFolder(this.paths.folder, options.readerGroupId === undefined ? 0o700 : 0o750);
     this.share(this.paths.folder);
     this.mapped = host.files.createMapped(
       this.paths.managerCounters,
@@ -61,19 +63,20 @@ export class ManagerTelemetry {
   planWorker(logBytes: number): WorkerTelemetryPlan {
     const number = this.workersPlanned++;
     if (!this.index.workers.some((worker) => worker.isRunning)) this.firstOfSeries = number;
+    const paths = new TelemetryPaths(this.options.workDirectory);
     return {
       number,
-      logPath: this.paths.log(number),
+      logPath: paths.log(number),
       logBytes,
-      countersPath: this.paths.counters(number),
+      countersPath: paths.counters(number),
       firstId: ((number - this.firstOfSeries) % ID_RANGES) * IDS_A_WORKER + 1,
     };
   }
 
   /** The worker has made its files: readers may open them. */
-  workerStarted({ number, logPath, countersPath }: WorkerTelemetryPlan): void {
-    this.share(logPath);
-    this.share(countersPath);
+  workerStarted({ number }: WorkerTelemetryPlan): void {
+    this.share(this.paths.log(number));
+    this.share(this.paths.counters(number));
     const workers = [...this.index.workers, { number, isRunning: true }];
     const beginsSeries = number === this.firstOfSeries;
     this.publish(

@@ -1,4 +1,5 @@
-import type { Files } from '../host/index.js';
+import { basename, dirname, join } from 'node:path';
+import { type Files, type MappedFile, refusal } from '../host/index.js';
 import { Counters } from './counters/counters.js';
 import { Log } from './log/log.js';
 
@@ -23,9 +24,18 @@ export interface WorkerTelemetry {
 
 /** Creates the worker's files, so it must run before the worker drops its privileges. */
 export function openWorkerTelemetry(files: Files, plan: WorkerTelemetryPlan): WorkerTelemetry {
-  const counters = new Counters(
-    files.createMapped(plan.countersPath, COUNTERS_BYTES, FILE_MODE).memory,
-  );
-  const ring = files.createMapped(plan.logPath, plan.logBytes, FILE_MODE);
+  const counters = new Counters(create(files, plan.countersPath, COUNTERS_BYTES).memory);
+  const ring = create(files, plan.logPath, plan.logBytes);
   return { log: new Log(ring.memory, counters.main, plan.firstId), counters };
+}
+
+/** Since the manager made the folder, another user may have put one of their own at its path. */
+function create(files: Files, path: string, sizeBytes: number): MappedFile {
+  const folder = files.hold(dirname(path));
+  try {
+    if (folder.isShared) throw refusal(`${dirname(path)} can be written by other users`);
+    return files.createMapped(join(folder.path, basename(path)), sizeBytes, FILE_MODE);
+  } finally {
+    folder.close();
+  }
 }

@@ -25,7 +25,7 @@ function takeOverSocketFile({ host: { files }, sockets }: Daemon, path: string):
   );
   if (!path.startsWith('/') || isInherited) return;
   attempt(
-    () => files.status(path)?.kind === 'socket' && files.remove(path),
+    () => files.status(path)?.kind === 'socket' && files.removeFile(path),
     (cause) => `Could not get socket ${path}: ${cause}`,
   );
 }

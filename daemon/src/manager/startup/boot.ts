@@ -12,15 +12,17 @@ import type { Lifetime } from '../lifetime.js';
 import { parseListenFlags, type SocketDefinition } from '../sockets/definition.js';
 import { compile, loadVcl, type VclOrigin } from '../vcl/loading.js';
 import { VERSION_LINE } from '../version-line.js';
-import { type CliContact, contactFileOf, workFolderFor } from '../work-folder.js';
+import { type CliContact, contactFileOf, type WorkFolder, workFolderFor } from '../work-folder.js';
 import { announceReady } from './background.js';
 import { openBootSockets } from './boot-sockets.js';
 import { readBootVcls } from './boot-vcl.js';
 import { addsSockets, readCommandFile, runCommandFile } from './command-file.js';
-import { absolute, makeWorkFolder, PidFile, prepareSecret } from './files.js';
+import { absolute, claimPidFile, prepareSecret } from './files.js';
 import type { CommandLine } from './flags.js';
+import { holdWorkFolder } from './own-folder.js';
 import { formerParameter, parametersFromFlags } from './parameter-flags.js';
 
+const PID_NAME = '_.pid';
 const DEFAULT_CLI_ENDPOINT = '127.0.0.1:0';
 
 function configure(host: Host, line: CommandLine): Configuration {
@@ -66,41 +68,46 @@ export function compileOnly(host: Host, line: CommandLine): void {
 function moveIn(
   configuration: Configuration,
   line: CommandLine,
-  workFolder: string,
+  workFolder: WorkFolder,
   lifetime: Lifetime,
 ): Daemon {
   const { host, jail, identity, parameters } = configuration;
-  makeWorkFolder(host, workFolder, jail);
-  for (const path of [join(workFolder, '_.pid'), ...line.all('P').slice(-1)]) {
-    const file = new PidFile(host, absolute(host, path));
+  const claim = (path: string, heldPath?: string): void => {
+    const file = claimPidFile(host, path, heldPath);
     lifetime.atExit(() => file.remove());
-  }
+  };
+  const pidFlag = line.last('P');
+  if (pidFlag !== undefined) claim(absolute(host, pidFlag));
+  claim(join(workFolder.path, PID_NAME), join(workFolder.heldPath, PID_NAME));
   const telemetry = new ManagerTelemetry(host, {
-    workDirectory: workFolder,
+    workDirectory: workFolder.path,
+    heldDirectory: workFolder.heldPath,
     identity,
-    readerGroupId: jail.groupId,
+    readerGroupId: jail.readerGroupId,
   });
   lifetime.atExit(() => telemetry.close(parameters.values.debug.vsm_keep));
-  return new Daemon(configuration, workFolder, telemetry);
+  return new Daemon(configuration, workFolder.heldPath, telemetry);
 }
 
 function openCli(
   daemon: Daemon,
   line: CommandLine,
-  workFolder: string,
+  workFolder: WorkFolder,
   lifetime: Lifetime,
 ): () => void {
   const { files } = daemon.host;
-  const contactFile = contactFileOf(workFolder);
-  files.remove(contactFile);
-  const secretFile = prepareSecret(daemon.host, line.last('S'), workFolder);
+  const contactFile = contactFileOf(workFolder.heldPath);
+  const draft = `${contactFile}.new`;
+  for (const stale of [contactFile, draft]) files.remove(stale);
+  const secret = prepareSecret(daemon.host, line.last('S'), workFolder);
+  const secretFile = secret?.heldPath;
   if (secretFile === undefined) daemon.journal.write('Warning', 'CLI authentication disabled.');
   const endpoint = line.last('T') ?? DEFAULT_CLI_ENDPOINT;
   const addresses = endpoint === 'none' ? [] : offerCli(daemon, endpoint, secretFile);
   return () => {
-    const contact: CliContact = { version: 1, addresses, secretFile };
-    files.write(`${contactFile}.new`, Buffer.from(JSON.stringify(contact)), { mode: 0o640 });
-    files.rename(`${contactFile}.new`, contactFile);
+    const contact: CliContact = { version: 1, addresses, secretFile: secret?.path };
+    files.write(draft, Buffer.from(JSON.stringify(contact)), { mode: 0o640 });
+    files.rename(draft, contactFile);
     lifetime.atExit(() => files.remove(contactFile));
     const master = line.last('M');
     if (master !== undefined) callMaster(daemon, master, secretFile);
@@ -133,7 +140,7 @@ export async function boot(host: Host, line: CommandLine, lifetime: Lifetime): P
   const origins = readBootVcls(host, line, configuration.parameters.values.vcl_path);
   const commandFile = line.last('I');
   const commands = commandFile === undefined ? [] : readCommandFile(host, commandFile);
-  const workFolder = workFolderFor(host, line.last('n'));
+  const workFolder = holdWorkFolder(host, workFolderFor(host, line.last('n')), configuration.jail);
   const daemon = moveIn(configuration, line, workFolder, lifetime);
   const { changes, workers, vcls } = daemon;
   lifetime.endOnSignals(daemon);
