@@ -1,9 +1,11 @@
 import { writeSync } from 'node:fs';
+import { SystemError } from '../../host/index.js';
 import { errorFromErrno } from '../../host/node/libc.js';
 import { TelemetryError } from '../../telemetry/telemetry-error.js';
 
 /** Turns the failure of a file operation into a message, given the C library's words for its cause. */
 export function explain(error: unknown, wording: (cause: string) => string): unknown {
+  if (error instanceof SystemError) return new TelemetryError(wording(error.message));
   const { errno } = error as NodeJS.ErrnoException;
   return errno === undefined
     ? error

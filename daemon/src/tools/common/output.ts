@@ -1,8 +1,12 @@
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, constants, fchmodSync, fstatSync, ftruncateSync } from 'node:fs';
+import { refusal } from '../../host/index.js';
+import { openOutput } from '../../host/node/held-files.js';
 import { explained, writeAll } from './files.js';
 
 const STANDARD_OUTPUT = 1;
 const BUFFER_BYTES = 64 * 1024;
+export const OWNER_ONLY = 0o600;
+const OPEN_TO_ALL = 0o006;
 
 export interface OutputOptions {
   /** Standard output if it is missing or "-". */
@@ -13,6 +17,24 @@ export interface OutputOptions {
   readonly heading?: string;
   /** The start of the message for a file that cannot be opened. */
   readonly complaint: string;
+}
+
+/**
+ * A log has cookies and passwords in it. A file that the operator has opened to a group stays so,
+ * but one that is open to all is what a umask gave, and is closed.
+ */
+function openPrivately(path: string, appends: boolean): number {
+  const flags = constants.O_WRONLY | constants.O_APPEND;
+  const { descriptor, isInherited } = openOutput(path, flags, OWNER_ONLY);
+  const stats = fstatSync(descriptor);
+  if (!stats.isFile()) return descriptor;
+  if (!isInherited && stats.mode & OPEN_TO_ALL) {
+    if (![0, stats.uid].includes(process.geteuid!()))
+      throw refusal(`${path} is open to all users, and only its owner can change that`);
+    fchmodSync(descriptor, OWNER_ONLY);
+  }
+  if (!appends) ftruncateSync(descriptor);
+  return descriptor;
 }
 
 /** Where a tool writes. Text is Latin-1, and waits until the tool is idle or the buffer is full. */
@@ -53,7 +75,7 @@ export class Output {
       path === '-'
         ? STANDARD_OUTPUT
         : explained(
-            () => openSync(path, appends ? 'a' : 'w'),
+            () => openPrivately(path, appends),
             (cause) => `${complaint} (${cause})`,
           );
     if (descriptor === STANDARD_OUTPUT || fstatSync(descriptor).size === 0) this.pending = heading;

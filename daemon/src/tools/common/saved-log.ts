@@ -1,7 +1,8 @@
 // The format of `vtclog -w`: a heading with the version, then for each record twelve bytes and its
 // text. The twelve are the id (a 64-bit float), the tag, the side, and the length of the text in 16
 // bits, all little-endian.
-import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
+import { closeSync, constants, createReadStream, readSync } from 'node:fs';
+import { openOutput } from '../../host/node/held-files.js';
 import type { Readable } from 'node:stream';
 import { Tag } from '../../tables/log-tags.js';
 import { Side } from '../../telemetry/log/format.js';
@@ -9,6 +10,7 @@ import type { LogRecord } from '../../telemetry/log/record.js';
 import type { CursorOutcome } from '../../telemetry/reading/log-cursor.js';
 import { TelemetryError } from '../../telemetry/telemetry-error.js';
 import { explain, explained } from './files.js';
+import { OWNER_ONLY } from './output.js';
 
 const MAGIC = 'VTCLOG ';
 const VERSION = '0001\n';
@@ -39,7 +41,7 @@ function checkHeading(heading: string, name: string): void {
 /** Refuses to let records be appended to a file that is something else. */
 export function checkAppendable(path: string): void {
   const descriptor = explained(
-    () => openSync(path, 'a+'),
+    () => openOutput(path, constants.O_RDWR, OWNER_ONLY).descriptor,
     (cause) => `Cannot open output file (${cause})`,
   );
   const start = Buffer.alloc(SAVED_LOG_HEADING.length);

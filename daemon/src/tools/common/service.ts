@@ -1,10 +1,11 @@
 // What a tool needs to run unattended: a file to write to, a pid file, and leaving the terminal.
 import { spawn } from 'node:child_process';
-import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Host } from '../../host/index.js';
+import { PidFile, PidFileInUse } from '../../manager/pid-file.js';
 import type { TransactionGroup } from '../../telemetry/reading/transaction.js';
 import { TelemetryError } from '../../telemetry/telemetry-error.js';
-import { explained } from './files.js';
+import { explain } from './files.js';
 import type { LogInput } from './log-input.js';
 import { Output, type OutputOptions } from './output.js';
 import type { ToolOptions } from './tool.js';
@@ -32,7 +33,7 @@ export const SERVICE_OPTIONS: ToolOptions<ServiceSettings> = {
   },
   w: {
     value: 'filename',
-    help: 'Writes to a file, or with "-" to standard output.',
+    help: 'Writes to a file that other users cannot read, or with "-" to standard output.',
     apply: (settings, path) => (settings.path = path),
   },
 };
@@ -95,14 +96,13 @@ function leaveTerminal(host: Host): void {
 }
 
 function claimPidFile(host: Host, path: string): void {
-  const explain = (cause: string): string => `Cannot open pid file ${path}: ${cause}`;
-  const lock = explained(() => {
-    writeFileSync(path, '', { flag: 'a' });
-    return host.files.open(path, 0o644);
-  }, explain);
-  if (!lock.tryLock())
-    throw new TelemetryError(explain(`process ${readFileSync(path, 'latin1').trim()} is using it`));
-  lock.resize(0);
-  lock.write(Buffer.from(`${process.pid}\n`), 0);
-  process.on('exit', () => rmSync(path, { force: true }));
+  const wording = (cause: string): string => `Cannot open pid file ${path}: ${cause}`;
+  try {
+    const file = new PidFile(host, path);
+    process.on('exit', () => file.remove());
+  } catch (error) {
+    throw error instanceof PidFileInUse
+      ? new TelemetryError(wording(error.message))
+      : explain(error, wording);
+  }
 }

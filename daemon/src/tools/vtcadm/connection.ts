@@ -1,5 +1,11 @@
 import { CliClient, type CliResponse, CliStatus, quoteWord } from '../../cli/index.js';
-import { type Connection, type Host, resolveEndpoint, SystemError } from '../../host/index.js';
+import {
+  type Connection,
+  type HeldFile,
+  type Host,
+  resolveEndpoint,
+  SystemError,
+} from '../../host/index.js';
 import { type CliContact, contactFileOf, findWorkFolder } from '../../manager/work-folder.js';
 import { sleep } from '../common/sleep.js';
 
@@ -7,8 +13,13 @@ const SECONDS_BETWEEN_ATTEMPTS = 0.05;
 
 /** Ends `vtcadm` with this message. */
 export class AdminError extends Error {
-  /** 1 for bad usage or a failed command, and 2 for a daemon that could not be reached. */
-  exitCode = 1;
+  /** 1 for bad usage or a failed command, and 2 for a bad `-t` or a daemon that could not be reached. */
+  constructor(
+    message: string,
+    public exitCode = 1,
+  ) {
+    super(message);
+  }
 }
 
 /** Which daemon to talk to: `-n`, or else `-T` and `-S`. */
@@ -51,12 +62,27 @@ async function dial(
   return new AdminError(`Connection failed (${endpoints.join(', ')}): ${cause}`);
 }
 
-function readContact(host: Host, name: string | undefined): CliContact | undefined {
+interface Contact extends CliContact {
+  /** Who wrote it, if that was neither root nor this user. */
+  readonly strangerId: number | undefined;
+}
+
+function readHeld({ files }: Host, path: string): [Buffer, HeldFile] {
+  const file = files.hold(path);
+  try {
+    return [files.read(file.path), file];
+  } finally {
+    file.close();
+  }
+}
+
+function readContact(host: Host, name: string | undefined): Contact | undefined {
   const path = contactFileOf(findWorkFolder(host, name));
   try {
-    const contact = JSON.parse(host.files.read(path).toString()) as CliContact;
+    const [bytes, { isForeign, status }] = readHeld(host, path);
+    const contact = JSON.parse(bytes.toString()) as CliContact;
     if (contact.version !== 1) throw new AdminError(`${path} is from a later version of vtcd`);
-    return contact;
+    return { ...contact, strangerId: isForeign ? status.userId : undefined };
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;
     if (error.code === 'ENOENT') return undefined;
@@ -69,7 +95,7 @@ async function dialByName(
   host: Host,
   name: string | undefined,
   seconds: number,
-): Promise<[Connection, CliContact]> {
+): Promise<[Connection, Contact]> {
   const deadline = host.clock.monotonic() + seconds;
   for (;;) {
     const contact = readContact(host, name);
@@ -84,10 +110,16 @@ async function dialByName(
   }
 }
 
-function readSecret(host: Host, path: string | undefined): Buffer {
+/** Another user who could name any file here would get our answer to any daemon's challenge. */
+function readSecret(host: Host, path: string | undefined, strangerId?: number): Buffer {
   if (path === undefined) throw new AdminError('Authentication required: give the secret with -S');
   try {
-    return host.files.read(path);
+    if (strangerId === undefined) return host.files.read(path);
+    const [secret, { status }] = readHeld(host, path);
+    if (status.userId === strangerId) return secret;
+    throw new AdminError(
+      `The daemon is another user's, and names a secret that is not theirs. If you trust it, use -T and -S ${JSON.stringify(path)}`,
+    );
   } catch (error) {
     throw error instanceof SystemError
       ? new AdminError(`Cannot open "${path}": ${error.message}`)
@@ -119,7 +151,10 @@ export class Admin {
         : [await within(host, timeoutSeconds, dial(host, [target.address])), undefined];
     if (connection instanceof AdminError) throw connection;
     const client = new CliClient(connection);
-    const secret = (): Buffer => readSecret(host, target.secretFile ?? contact?.secretFile);
+    const secret = (): Buffer =>
+      target.secretFile === undefined
+        ? readSecret(host, contact?.secretFile, contact?.strangerId)
+        : readSecret(host, target.secretFile);
     const greeting = await within(host, timeoutSeconds, client.authenticate(secret));
     if (greeting.status !== CliStatus.ok)
       throw new AdminError(`Rejected ${greeting.status}\n${greeting.text}`);

@@ -119,7 +119,7 @@ async function main(host: Host, program: string): Promise<void> {
   if (flags.x === 'workdir') return processes.writeOutput(`${findWorkFolder(host, flags.n)}\n`);
   if (flags.x !== undefined) throw new AdminError(`Invalid -x argument: use workdir\n${usage}`);
   const target = { name: flags.n, address: flags.T, secretFile: flags.S };
-  const givenSeconds = secondsOption('-t', flags.t);
+  const givenSeconds = secondsOption('-t', flags.t, 2);
   const timeoutSeconds = givenSeconds ?? DEFAULT_TIMEOUT_SECONDS;
   const [command, ...rest] = operands.map(toLatin1);
   if (command === 'reload') return runReload(host, rest, target, timeoutSeconds);

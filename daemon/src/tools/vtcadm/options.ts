@@ -31,10 +31,14 @@ export function readOptions(
   return { flags, operands: [] };
 }
 
-export function secondsOption(flag: string, text: string | undefined): number | undefined {
+export function secondsOption(
+  flag: string,
+  text: string | undefined,
+  exitCode = 1,
+): number | undefined {
   if (text === undefined) return undefined;
   const seconds = text === 'off' ? Infinity : parseSeconds(text);
   if (seconds === undefined || seconds < 0)
-    throw new AdminError(`${flag}: Invalid argument: ${text} (give seconds)`);
+    throw new AdminError(`${flag}: Invalid argument: ${text} (give seconds)`, exitCode);
   return seconds;
 }
