@@ -24,6 +24,25 @@ const GROUP = [
 ];
 
 describe('log queries', () => {
+  // As varnishlog 7.1 splits them.
+  for (const [text, fields] of Object.entries({
+    'a "b c"\td': ['a', 'b c', 'd'],
+    'a "b c d': ['a'],
+    'a "b"c d': ['a', 'b'],
+    'a b"c d" e': ['a', 'b"c', 'd"', 'e'],
+    'a "b\\" c" d': ['a', 'b\\', 'c"', 'd'],
+    "a 'b c'": ['a', "'b", "c'"],
+    ' "12" ': ['12'],
+  })) {
+    it(`split ${text} into ${fields.length} fields`, () => {
+      const group = [transaction(1, 1, [[Tag.VCL_Log, text]])];
+      for (const [index, field] of fields.entries())
+        expect(compile(`VCL_Log[${index + 1}] eq ${JSON.stringify(field)}`)!(group), field).to.be
+          .true;
+      expect(compile(`VCL_Log[${fields.length + 1}]`)!(group)).to.be.false;
+    });
+  }
+
   const VERDICTS = {
     ReqURL: true,
     Req: null,

@@ -1,5 +1,5 @@
 import { patternFault, type Pattern, type PatternCompiler } from '../reading/patterns.js';
-import { afterPrefix, fieldOf } from '../reading/record-text.js';
+import { afterPrefix, fieldOf, quotedFieldOf } from '../reading/record-text.js';
 import type { TransactionGroup } from '../reading/transaction.js';
 import { parseLines, QueryError } from './parse.js';
 import {
@@ -61,7 +61,7 @@ function compileSelector({ levels, tags, prefix, field }: Selector, test: TextTe
   const wanted = new Set(tags);
   const matches = (whole: string): boolean => {
     let text = prefix === null ? whole : afterPrefix(whole, prefix);
-    if (text !== undefined && field !== null) text = fieldOf(text, field);
+    if (text !== undefined && field !== null) text = quotedFieldOf(text, field);
     return text !== undefined && test(text);
   };
   return (group) =>

@@ -1,7 +1,7 @@
 // What each specifier of an access log format stands for.
 import strftime from 'strftime';
 import { Tag, tagName, TAGS } from '../../tables/log-tags.js';
-import { afterPrefix, fieldOf } from '../../telemetry/reading/record-text.js';
+import { afterKey, afterPrefix, fieldOf } from '../../telemetry/reading/record-text.js';
 import { findTag } from '../../telemetry/reading/tag-names.js';
 import { TelemetryError } from '../../telemetry/telemetry-error.js';
 import type { Exchange, Occurrence } from './exchange.js';
@@ -105,7 +105,7 @@ function header(message: 'request' | 'response', argument: string): Field {
 }
 
 /** The first record with a tag and a prefix, or one word of it. */
-function record(tag: Tag, prefix: string | undefined, field?: number): Field['read'] {
+function record(tag: Tag, prefix: string | undefined, field: number | undefined): Field['read'] {
   // Varnish keeps the NUL that ends such a record, and shows it.
   const ending = TAGS[tagName(tag)].content === 'unsafe' ? '\0' : '';
   return ({ transaction }) => {
@@ -156,13 +156,23 @@ const VARNISH_FIELDS: Readonly<Record<string, Field>> = {
   'Varnish:vxid': number(({ transaction }) => String(transaction.id)),
 };
 
+/** The first `std.log("KEY: value")`. Unlike a prefix, the key must match in case. */
+function loggedValue(key: string): Field {
+  return text(({ transaction }) => {
+    for (const each of transaction.records) {
+      const value = each.tag === Tag.VCL_Log ? afterKey(each.text, key) : undefined;
+      if (value !== undefined) return value;
+    }
+    return '';
+  });
+}
+
 function extension(name: string, isJson: boolean): Field {
   if (Object.hasOwn(VARNISH_FIELDS, name)) return VARNISH_FIELDS[name];
   if (name.startsWith('VSL:')) return anyRecord(name.slice('VSL:'.length), isJson);
   if (!name.startsWith('VCL_Log:'))
     throw new TelemetryError(`Unknown formatting extension: ${name}`);
-  const read = record(Tag.VCL_Log, name.slice('VCL_Log:'.length).toLowerCase());
-  return text((exchange) => read(exchange) ?? '');
+  return loggedValue(name.slice('VCL_Log:'.length));
 }
 
 /** `%b` and its like. */
