@@ -55,6 +55,11 @@ function longestZeroRun(words: readonly number[]): { start: number; length: numb
   return longest;
 }
 
+/** `fe80::1` for `fe80::1%eth0`. The zone names an interface, so it means nothing to another machine. */
+export function withoutZone(ip: string): string {
+  return ip.split('%', 1)[0];
+}
+
 /** Varnish prints an IPv4-mapped address as plain IPv4. */
 export function unmapIp(ip: string): string {
   return ip.startsWith('::ffff:') && ip.includes('.') ? ip.slice('::ffff:'.length) : ip;

@@ -1,23 +1,45 @@
 // Converts between addresses and `struct sockaddr`, on a little-endian machine.
 import { MAXIMUM_UNIX_PATH_BYTES } from '../addresses.js';
-import { formatIp, parseIp } from '../ip.js';
+import { formatIp, parseIp, withoutZone } from '../ip.js';
 import type { SocketAddress } from '../network.js';
-import { AF_INET, AF_INET6, AF_UNIX, checked, libc, systemError } from './libc.js';
+import { AF_INET, AF_INET6, AF_UNIX, bind, checked, libc, systemError } from './libc.js';
 
 export const SOCKET_ADDRESS_BYTES = 128;
 export const FAMILIES = { unix: AF_UNIX, ipv4: AF_INET, ipv6: AF_INET6 } as const;
 
+const SCOPE_ID_OFFSET = 24;
+const INTERFACE_NAME_BYTES = 16;
+
+const interfaceIndex = bind<[string]>('unsigned int if_nametoindex(const char *)');
+const interfaceName = bind<[number, Buffer], string | null>(
+  'const char *if_indextoname(unsigned int, void *)',
+);
+
 export function encodeAddress(address: SocketAddress): Buffer {
   if (address.family === 'unix') return encodePath(address.path);
   const isIpv4 = address.family === 'ipv4';
-  const ip = parseIp(address.ip);
+  const ip = parseIp(isIpv4 ? address.ip : withoutZone(address.ip));
   const isPort = Number.isInteger(address.port) && address.port >= 0 && address.port <= 0xffff;
   if (ip?.length !== (isIpv4 ? 4 : 16) || !isPort) throw systemError('EINVAL');
   const encoded = Buffer.alloc(isIpv4 ? 16 : 28);
   encoded.writeUInt16LE(FAMILIES[address.family], 0);
   encoded.writeUInt16BE(address.port, 2);
   encoded.set(ip, isIpv4 ? 4 : 8);
+  const zone = address.ip.split('%').at(1);
+  if (zone !== undefined) encoded.writeUInt32LE(scopeIdOf(zone), SCOPE_ID_OFFSET);
   return encoded;
+}
+
+function scopeIdOf(zone: string): number {
+  const id = interfaceIndex(zone) || (/^\d+$/.test(zone) ? Number(zone) : 0);
+  if (id === 0 || id > 0xffffffff) throw systemError('ENODEV');
+  return id;
+}
+
+/** Such as `%eth0`, as getnameinfo(3) writes it. */
+function zoneSuffixOf(scopeId: number): string {
+  if (scopeId === 0) return '';
+  return `%${interfaceName(scopeId, Buffer.alloc(INTERFACE_NAME_BYTES)) ?? scopeId}`;
 }
 
 /** An abstract name is exactly as long as it is: padding would make it another name. */
@@ -36,7 +58,8 @@ export function decodeAddress(encoded: Buffer, length: number): SocketAddress {
       return { family: 'ipv4', ip, port: encoded.readUInt16BE(2) };
     }
     case AF_INET6: {
-      const ip = formatIp(encoded.subarray(8, 24));
+      const ip =
+        formatIp(encoded.subarray(8, 24)) + zoneSuffixOf(encoded.readUInt32LE(SCOPE_ID_OFFSET));
       return { family: 'ipv6', ip, port: encoded.readUInt16BE(2) };
     }
     default: {
