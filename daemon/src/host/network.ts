@@ -2,7 +2,7 @@ import type { SystemError } from './system-error.js';
 
 export interface InternetAddress {
   readonly family: 'ipv4' | 'ipv6';
-  /** Numeric, in canonical form, without brackets. */
+  /** Numeric, in canonical form, without brackets. A link-local address ends in its zone: `%eth0`. */
   readonly ip: string;
   readonly port: number;
 }

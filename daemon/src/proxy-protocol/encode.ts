@@ -1,4 +1,4 @@
-import { parseIp, type InternetAddress, type SocketAddress } from '../host/index.js';
+import { parseIp, withoutZone, type InternetAddress, type SocketAddress } from '../host/index.js';
 import { Command, Protocol, TlvType, V2_SIGNATURE } from './format.js';
 
 /** Version 1 has no room for an authority. */
@@ -31,7 +31,7 @@ export function encodeLocalProxyHeader(version: 1 | 2, local: SocketAddress): Bu
 
 /** Both addresses of a header must be of one family. */
 function asIpv6({ family, ip }: InternetAddress): string {
-  return family === 'ipv6' ? ip : `::ffff:${ip}`;
+  return family === 'ipv6' ? withoutZone(ip) : `::ffff:${ip}`;
 }
 
 function version2(command: number, protocol: number, parts: readonly Uint8Array[]): Buffer {

@@ -4,14 +4,15 @@ import { toBytes } from '../vcl/runtime/text.js';
 import { UserMessage } from './user-messages.js';
 import type { HeaderReference } from './vmod.js';
 import { Director } from '../backend/index.js';
-import { parseIp } from '../host/index.js';
+import { parseIp, withoutZone } from '../host/index.js';
 import { VclFailure } from '../vcl/runtime/failure.js';
 import type { BuiltInType } from '../vcl/types.js';
 import { Suspension, type VclContext } from './vmod.js';
 
 function isAddress(value: unknown): boolean {
   const { family, ip, port } = Object(value) as Record<string, unknown>;
-  const length = typeof ip === 'string' && Number.isInteger(port) && parseIp(ip)?.length;
+  const length =
+    typeof ip === 'string' && Number.isInteger(port) && parseIp(withoutZone(ip))?.length;
   return length === (family === 'ipv4' ? 4 : family === 'ipv6' ? 16 : -1);
 }
 

@@ -1,4 +1,4 @@
-import { formatIp, parseIp, SystemError } from '../../host/index.js';
+import { formatIp, parseIp, withoutZone, SystemError } from '../../host/index.js';
 import { at, reject } from '../source/diagnostics.js';
 import type { Token } from '../source/token.js';
 import { type Network, Networks } from './acl-networks.js';
@@ -91,7 +91,7 @@ function lookUp(parser: Parser, { address, token, isOptional }: Entry): Uint8Arr
   try {
     if (address === '') throw new SystemError('EAI_NONAME', -2, 'Name or service not known');
     const found = parser.unit.options.host.network.resolveNow(address, '0');
-    return found.flatMap(({ ip }) => parseIp(ip) ?? []);
+    return found.flatMap(({ ip }) => parseIp(withoutZone(ip)) ?? []);
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;
     if (!isOptional) reject(`DNS lookup(${address}): ${error.message}\n${at(token)}`);
