@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { makeFolder } from '../../../daemon/src/index.js';
 import { diagnosticLines } from '../../../reports/src/failure.js';
@@ -12,6 +12,7 @@ import { Places } from '../language/places.js';
 import { toBytes } from '../language/source.js';
 import { createExecutors } from '../suite/executors.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
+import { findRepository } from './repository.js';
 import {
   firstScript,
   observingScript,
@@ -37,7 +38,8 @@ export async function initialize(
   const found = surveyOrExplain(named ?? findMainFile());
   if (!found) return 1;
   const [setup, script] = [join(folder, SETUP_FILE), join(folder, 'front-page.vtc')];
-  const workflow = workflowFor(ci ?? guessService(), folder);
+  const repository = findRepository();
+  const workflow = workflowFor(ci ?? guessService(repository), folder, repository);
   const taken = [setup, script].find((path) => existsSync(path));
   if (taken)
     throw new UsageError(`${taken} exists already. Remove it, or choose another --folder.`);
@@ -48,11 +50,11 @@ export async function initialize(
   write(script, firstScript(observation ?? USUAL));
   const lines = [`Wrote ${setup}`, `Wrote ${script}`];
   if (workflow && existsSync(workflow.path))
-    lines.push(`Kept ${workflow.path}, which exists already`);
+    lines.push(`Kept ${workflow.path}, which exists already. See that it runs ${folder} too.`);
   else if (workflow) {
     write(workflow.path, toBytes(workflow.text));
     lines.push(`Wrote ${workflow.path}`, ...(workflow.advice ? [workflow.advice] : []));
-    if (!dependsOnVtc())
+    if (!repository.dependsOnVtc)
       lines.push(
         'The workflow runs "npm ci", so a package.json here must depend on this package by its git URL ' +
           "or its packed file. In npm's registry, its name is someone else's.",
@@ -109,10 +111,6 @@ function observationIn({ trace = [] }: TestResult, { requests }: Survey): Observ
     return status && first && second ? [{ headers, status, first, second }] : [];
   });
   return observations.find(({ first }) => first !== 'synth') ?? observations[0];
-}
-
-function dependsOnVtc(): boolean {
-  return existsSync('package.json') && /"vtc"\s*:/.test(readFileSync('package.json', 'utf8'));
 }
 
 function write(path: string, bytes: string): void {

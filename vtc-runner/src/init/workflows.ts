@@ -1,34 +1,67 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { quote } from 'shell-quote';
 import { UsageError } from '../suite/usage-error.js';
+import { type Repository, textOf } from './repository.js';
 
 export type Service = 'github' | 'gitlab' | 'none';
 
 export interface Workflow {
+  /** From the current folder. */
   readonly path: string;
   readonly text: string;
   /** What is left for the user to do. */
   readonly advice?: string;
 }
 
+interface Commands {
+  readonly install: string;
+  readonly run: string;
+}
+
+const CONFIGURATION_FILE = 'vtc.config.json';
 const GITLAB_FILE = '.gitlab-ci.yml';
 
 /** By its path, because in npm's registry this name is someone else's package. */
 const VTC = 'node_modules/.bin/vtc';
 
-export function guessService(): Service {
-  const remotes = existsSync('.git/config') ? readFileSync('.git/config', 'utf8') : '';
-  return existsSync(GITLAB_FILE) || /url\s*=.*gitlab/.test(remotes) ? 'gitlab' : 'github';
+export function guessService({ root }: Repository): Service {
+  const hasRemote = /url\s*=.*gitlab/.test(textOf(join(root, '.git/config')));
+  return hasRemote || existsSync(join(root, GITLAB_FILE)) ? 'gitlab' : 'github';
 }
 
-export function workflowFor(service: Service, folder: string): Workflow | undefined {
+/** Both services look for it at the root, and expect a report's paths to start there. */
+export function workflowFor(
+  service: Service,
+  folder: string,
+  repository: Repository,
+): Workflow | undefined {
   if (service === 'none') return undefined;
-  if (/\$\{\{|[\0-\x1f]/.test(folder)) throw new UsageError('A workflow cannot name that folder');
-  const run = `${VTC} run ${quote([folder])} --coverage --report html=vtc-report.html`;
-  return service === 'github' ? github(run) : gitlab(run);
+  const commands = commandsFor(folder, repository);
+  const workflow = service === 'github' ? github(commands) : gitlab(commands, repository);
+  return { ...workflow, path: relative('.', join(repository.root, workflow.path)) };
 }
 
-function github(run: string): Workflow {
+function commandsFor(folder: string, { root, packageFolder }: Repository): Commands {
+  const word = (path: string): string => {
+    const fromRoot = relative(root, path) || '.';
+    if (/\$\{\{|\$\[\[|[\0-\x1f]|^\.\.(\/|$)/.test(fromRoot))
+      throw new UsageError(
+        `A workflow cannot name the folder ${JSON.stringify(fromRoot)}. Choose another, or --ci none.`,
+      );
+    return quote([fromRoot.replace(/^-/, './-')]);
+  };
+  const prefix = packageFolder === root ? '' : ` --prefix ${word(packageFolder)}`;
+  const isConfigured = root !== process.cwd() && existsSync(CONFIGURATION_FILE);
+  const configuration = isConfigured ? ` --config ${word(CONFIGURATION_FILE)}` : '';
+  return {
+    // From version 12, npm installs nothing from git unless it is told to.
+    install: `npm ci --allow-git=root${prefix}`,
+    run: `${word(join(packageFolder, VTC))} run ${word(folder)}${configuration} --coverage --report html=vtc-report.html`,
+  };
+}
+
+function github({ install, run }: Commands): Workflow {
   const text = `name: VCL
 on:
   pull_request:
@@ -42,7 +75,8 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 24
-      - run: npm ci
+      - run: |
+          ${install}
       - run: |
           ${run} --report github=-
       - if: always()
@@ -54,11 +88,12 @@ jobs:
   return { path: '.github/workflows/vcl.yml', text };
 }
 
-function gitlab(run: string): Workflow {
+function gitlab({ install, run }: Commands, { root }: Repository): Workflow {
   const text = `vcl:
   image: node:24
   script:
-    - npm ci
+    - |
+      ${install}
     - |
       ${run} --report junit=vtc-junit.xml --report cobertura=vtc-coverage.xml
   coverage: '/^All files +(\\d+(?:\\.\\d+)?)%/'
@@ -72,7 +107,7 @@ function gitlab(run: string): Workflow {
         coverage_format: cobertura
         path: vtc-coverage.xml
 `;
-  if (!existsSync(GITLAB_FILE)) return { path: GITLAB_FILE, text };
+  if (!existsSync(join(root, GITLAB_FILE))) return { path: GITLAB_FILE, text };
   const path = '.gitlab/vcl.yml';
   return { path, text, advice: `Add to ${GITLAB_FILE}:  include: ${path}` };
 }

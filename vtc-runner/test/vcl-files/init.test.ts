@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect } from 'chai';
-import { eachWithProject, Project } from '../support/scripts.js';
+import { load } from 'js-yaml';
+import { parse } from 'shell-quote';
+import { eachWithProject, Project, VTC } from '../support/scripts.js';
 
 const PLAIN = 'vcl 4.1;\nbackend web { .host = "web.invalid"; }\n';
 
@@ -71,6 +73,44 @@ sub vcl_recv {
     expect(code).to.equal(1);
     expect(stdout).to.include('at a.vcl:3:16');
   });
+
+  for (const [service, file, commandsIn] of [
+    [
+      'github',
+      '.github/workflows/vcl.yml',
+      ({ jobs }) => jobs.test.steps.flatMap(({ run }) => run ?? []),
+    ],
+    ['gitlab', '.gitlab-ci.yml', ({ vcl }) => vcl.script],
+  ] as const) {
+    it(`puts a workflow for ${service} at the repository's root, where its commands work`, async () => {
+      project.write({
+        '.git/config': `[remote "origin"]\nurl = git@${service}.invalid:a/b\n`,
+        'my ops/package-lock.json': '{}',
+        'my ops/cache/a.vcl': PLAIN,
+      });
+      const inShell = (command) =>
+        spawnSync('sh', ['-c', command], {
+          cwd: project.folder,
+          encoding: 'utf8',
+          env: { PATH: process.env.PATH, HOME: project.folder, VTC },
+        });
+      expect(inShell('cd "my ops/cache" && "$VTC" init').stdout).to.include(`Wrote ../../${file}`);
+      const [install, run] = commandsIn(load(project.read(file)));
+      expect(parse(install.trim())).to.deep.equal([
+        'npm',
+        'ci',
+        '--allow-git=root',
+        '--prefix',
+        'my ops',
+      ]);
+      mkdirSync(join(project.folder, 'my ops/node_modules/.bin'), { recursive: true });
+      symlinkSync(VTC, join(project.folder, 'my ops/node_modules/.bin/vtc'));
+      expect(inShell(run).stdout)
+        .to.include('1 passed, 0 failed')
+        .and.include('my ops/cache/a.vcl');
+      expect(existsSync(join(project.folder, 'vtc-report.html'))).to.be.true;
+    });
+  }
 
   it("writes a workflow that passes actionlint, as the project's own does", async function () {
     if (spawnSync('actionlint', ['-version']).error) this.skip();
