@@ -2,7 +2,7 @@
 # Installs the package as a user would, and uses it: from `npm pack` and from a git URL, into an
 # empty project and globally, with no compiler on PATH and never as root.
 # Usage: scripts/check-install.sh [FOLDER_OF_NODE...]
-# It packs what `npm ci` has built, and the git URL gives what is committed.
+# It packs what `npm ci` has built, so each Node.js runs that one build, and the git URL gives what is committed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,11 +14,15 @@ git init --quiet --bare --initial-branch=main "$work/vtc.git"
 git -C "$work/vtc.git" fetch --quiet --depth=1 "file://$PWD" HEAD:main
 cp -r scripts/install "$work/"
 
-needed='package\.json|README\.md|LICENSE|(bin|dist|systemd)/.*|conform/(checks/.*|targets/.*|.*\.vcl)|.*/(user-)?api\.d\.ts'
+needed='package\.json|(README|CHANGELOG)\.md|LICENSE|(bin|dist|systemd)/.*|conform/(checks/.*|targets/.*|.*\.vcl)|.*/(user-)?api\.d\.ts'
 if tar -tzf "$tarball" | grep -vE "^package/($needed)\$"; then
   echo "The package holds these files, which it does not need." >&2
   exit 1
 fi
+
+for file in LICENSE CHANGELOG.md; do
+  tar -tzf "$tarball" "package/$file" >/dev/null
+done
 
 # The system's programs, without those that could compile anything.
 mkdir "$work/tools" "$work/home"
