@@ -15,7 +15,7 @@ vm.Script = class extends vm.Script {
 describe('the code cache', () => {
   let folder: string;
 
-  const writeBundle = (word) =>
+  const writeBundle = (word: string) =>
     writeFileSync(`${folder}/a.bundle.js`, `//hash\n(function () { console.log('${word}'); })`);
 
   function run({ first = '', node = process.execPath, env = {} } = {}) {

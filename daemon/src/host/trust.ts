@@ -1,5 +1,4 @@
 // Which files and links another user could have put in a process's way. Both hosts judge by this.
-import { constants } from 'node:os';
 import type { FileStatus } from './files.js';
 import { SystemError } from './system-error.js';
 
@@ -9,7 +8,7 @@ export const WRITABLE_BY_OTHERS = 0o002;
 type Ownership = Pick<FileStatus, 'userId' | 'mode'>;
 
 export function refusal(message: string): SystemError {
-  return new SystemError('EACCES', constants.errno.EACCES, message);
+  return new SystemError('EACCES', 13, message);
 }
 
 export class Trust {

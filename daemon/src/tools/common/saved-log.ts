@@ -1,7 +1,7 @@
 // The format of `vtclog -w`: a heading with the version, then for each record twelve bytes and its
 // text. The twelve are the id (a 64-bit float), the tag, the side, and the length of the text in 16
 // bits, all little-endian.
-import { closeSync, constants, createReadStream, readSync } from 'node:fs';
+import { closeSync, constants, createReadStream, openSync, readSync } from 'node:fs';
 import { openOutput } from '../../host/node/held-files.js';
 import type { Readable } from 'node:stream';
 import { Tag } from '../../tables/log-tags.js';

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect } from 'chai';
 import semver from 'semver';
 import { globSync } from 'tinyglobby';
-import { eachWithProject, type Project } from '../../vtc-runner/test/support/scripts.js';
+import { eachWithProject, type Project } from './support/scripts.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const manifest = JSON.parse(read('package.json'));
@@ -66,7 +66,7 @@ describe('the package', () => {
       expect(generated.filter((path) => path.endsWith('.yml'))).to.have.length(2);
       const tracked = execFileSync('git', ['ls-files', '-z'], { encoding: 'utf8' })
         .split('\0')
-        .filter((path) => existsSync(path) && path !== 'scripts/test/package.test.ts');
+        .filter((path) => existsSync(path) && path !== 'vtc-runner/test/package.test.ts');
       const found = [...tracked, ...generated].flatMap((path) =>
         read(path)
           .split('\n')
