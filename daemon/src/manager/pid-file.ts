@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import type { HeldFile, Host, OpenFile } from '../host/index.js';
 
-const MOST_ID_BYTES = 32;
+const ID_LINE_BYTES = 32;
 
 export class PidFileInUse extends Error {
   constructor(readonly holder: string) {
@@ -24,7 +24,7 @@ export class PidFile {
     this.path = `${this.folder.path}/${basename(path)}`;
     this.file = host.files.open(this.path, 0o644);
     if (!this.file.tryLock()) {
-      const holder = Buffer.alloc(MOST_ID_BYTES);
+      const holder = Buffer.alloc(ID_LINE_BYTES);
       throw new PidFileInUse(holder.toString('latin1', 0, this.file.read(holder, 0)).trim());
     }
     this.file.resize(0);

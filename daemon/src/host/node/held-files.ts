@@ -9,9 +9,9 @@ import { bind, checked, systemError } from './libc.js';
 
 const { O_CREAT, O_EXCL, O_NOFOLLOW } = fs.constants;
 const O_PATH = 0o10000000;
-/** Both as in Linux. */
-const MOST_LINKS = 40;
-const PATH_BYTES = 4096;
+/** Both are the kernel's. */
+const MAXSYMLINKS = 40;
+const PATH_MAX = 4096;
 
 const readlinkat = bind<[number, string, Buffer, number]>(
   'long readlinkat(int, const char *, void *, size_t)',
@@ -61,7 +61,7 @@ class Handle implements HeldFile {
   }
 
   readLink(): string {
-    const target = Buffer.alloc(PATH_BYTES);
+    const target = Buffer.alloc(PATH_MAX);
     const length = checked(readlinkat(this.descriptor, '', target, target.length));
     return target.toString('utf8', 0, length);
   }
@@ -105,7 +105,7 @@ function atTarget<Result>(whole: string, use: (place: Place) => Result, links = 
   const follow = (place: Place): Result => {
     const { folder, name, entry } = place;
     if (!entry?.stats.isSymbolicLink() || entry.isKernelLink) return use(place);
-    if (links >= MOST_LINKS) throw systemError('ELOOP');
+    if (links >= MAXSYMLINKS) throw systemError('ELOOP');
     trust().checkLink(folder.status, entry.status, name);
     const target = entry.readLink();
     return atTarget(target.startsWith('/') ? target : `${folder.path}/${target}`, use, links + 1);
