@@ -46,7 +46,7 @@ async function downloadSlowly(port: number): Promise<void> {
   if (bytes !== PASS_MIB * MIB) throw new Error(`The pass ended after ${bytes} bytes`);
 }
 
-/** Debian's Varnish has no transit_buffer to compare with. */
+/** Debian's Varnish would hold the whole body, so there is no peer. */
 async function slowPass(): Promise<Row> {
   const origin = createServer((_, response) => {
     response.setHeader('Content-Length', PASS_MIB * MIB);
@@ -56,8 +56,7 @@ async function slowPass(): Promise<Row> {
   const vcl = `vcl 4.1;
     backend origin { .host = "127.0.0.1:${(origin.address() as AddressInfo).port}"; }
     sub vcl_recv { return (pass); }`;
-  const options = { vcl, flags: ['-p', 'transit_buffer=1m'] };
-  const addedBytes = await withDaemon(startVtcd, options, async ({ port, processId }) => {
+  const addedBytes = await withDaemon(startVtcd, { vcl }, async ({ port, processId }) => {
     const idleBytes = residentBytes(processId);
     return highestDuring(
       downloadSlowly(port),
@@ -65,7 +64,7 @@ async function slowPass(): Promise<Row> {
       SAMPLE_MS,
     );
   }).finally(() => origin.close());
-  const work = 'added by a 4 GiB pass to a slow client, with transit_buffer=1m';
+  const work = 'added by a 4 GiB pass to a slow client';
   return { work, unit: 'MiB', better: 'lower', ours: [addedBytes / MIB] };
 }
 

@@ -63,8 +63,9 @@ describe("a real worker's resident memory", () => {
     for (let last = -1; last !== sentMiB; await sleep(300)) last = sentMiB;
     expect(residentMiB() - before).to.be.within(40, 200);
     for (const response of responses) response.destroy();
-    for (let turn = 0; turn < 100 && residentMiB() - before > 20; turn++) await sleep(100);
-    expect(residentMiB() - before).to.be.below(20);
+    for (let turn = 0; turn < 100 && residentMiB() - before > 32; turn++) await sleep(100);
+    // V8 may keep its young generation at the size that it grew to.
+    expect(residentMiB() - before).to.be.below(32);
   });
 
   it('shrinks again after a purge, with no traffic, although other objects stay', async () => {

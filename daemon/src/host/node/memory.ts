@@ -9,8 +9,9 @@ const IDLE_CHECK_MS = 2000;
 /** V8 frees the buffers that a collection has found in the background. */
 const SWEEPING_MS = 200;
 /** Of one core, between two checks. */
-const IDLE_CPU_SHARE = 0.02;
-const GROWTH_WORTH_COLLECTING_BYTES = 16 * 1024 * 1024;
+const IDLE_CPU_SHARE = 0.01;
+const BUSY_CPU_SHARE = 0.05;
+const NOTABLE_BYTES = 16 * 1024 * 1024;
 /** Collecting a larger heap at once would stall the next request. V8 does those in steps. */
 const SMALL_HEAP_BYTES = 128 * 1024 * 1024;
 
@@ -40,21 +41,33 @@ function trimMalloc(): void {
   }
 }
 
+function cpuMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 /** Once traffic has ebbed, gives back what its connections and buffers took. */
 export function collectWhenIdle(): void {
-  let settledBytes = process.memoryUsage.rss();
-  let usedMicroseconds = 0;
+  const startBytes = process.memoryUsage.rss();
+  let settledBytes = startBytes;
+  let spentMs = cpuMilliseconds();
+  let hasBeenBusy = false;
+  const settle = (): void => {
+    trimMalloc();
+    settledBytes = process.memoryUsage.rss();
+    spentMs = cpuMilliseconds();
+    hasBeenBusy = false;
+  };
   const check = (): void => {
-    const { user, system } = process.cpuUsage();
-    const isIdle = user + system - usedMicroseconds < IDLE_CPU_SHARE * IDLE_CHECK_MS * 1000;
-    usedMicroseconds = user + system;
+    const cpuShare = (cpuMilliseconds() - spentMs) / IDLE_CHECK_MS;
+    spentMs = cpuMilliseconds();
+    hasBeenBusy ||= cpuShare > BUSY_CPU_SHARE;
     const residentBytes = process.memoryUsage.rss();
-    settledBytes = Math.min(settledBytes, residentBytes);
-    if (!isIdle || residentBytes - settledBytes < GROWTH_WORTH_COLLECTING_BYTES) return;
+    if (cpuShare > IDLE_CPU_SHARE || residentBytes - startBytes < NOTABLE_BYTES) return;
+    if (!hasBeenBusy && Math.abs(residentBytes - settledBytes) < NOTABLE_BYTES) return;
     if (getHeapStatistics().used_heap_size > SMALL_HEAP_BYTES) return;
     garbageCollector()();
-    setTimeout(trimMalloc, SWEEPING_MS).unref();
-    settledBytes = residentBytes;
+    setTimeout(settle, SWEEPING_MS).unref();
   };
   setInterval(check, IDLE_CHECK_MS).unref();
 }
