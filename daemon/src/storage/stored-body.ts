@@ -11,6 +11,8 @@ export const OBJECT_OVERHEAD_BYTES = 120;
 const MAXIMUM_EXTENT_BYTES = 1024 * 1024;
 /** What a passing body holds beyond its window: a read that overshoots, and extents used in part. */
 const WINDOW_SLACK_BYTES = 512 * 1024;
+/** A smaller object counts in part towards `nuke_limit`, or a few hundred would cut a download. */
+const WHOLE_EVICTION_BYTES = 256 * 1024;
 const EMPTY = Buffer.alloc(0);
 
 /** Bytes in a store, which may be read while they are still being written. */
@@ -212,10 +214,14 @@ export class StoredBody {
   }
 
   private evict(): boolean {
-    const { parameters, counters } = this.store.environment;
-    // One object may need the room of thousands of hit-for-miss markers.
-    const mayEvict = this.evictionCount++ < parameters.nuke_limit || this.store.isElastic;
-    if (mayEvict) return this.store.evictOne(this.log);
+    const { store } = this;
+    const { parameters, counters } = store.environment;
+    if (this.evictionCount < parameters.nuke_limit || store.isElastic) {
+      const usedBefore = store.usedBytes;
+      const hasEvicted = store.evictOne(this.log);
+      this.evictionCount += Math.min(1, (usedBefore - store.usedBytes) / WHOLE_EVICTION_BYTES);
+      return hasEvicted;
+    }
     this.log?.text(Tag.ExpKill, 'LRU reached nuke_limit');
     counters.main.n_lru_limited++;
     return false;

@@ -60,6 +60,14 @@ describe('Transient, where no -s defines it', () => {
 });
 
 describe('a memory store', () => {
+  it('makes room for a large object among thousands of small ones', () => {
+    const { put, get, main } = createCache(['malloc,8m']);
+    for (let index = 0; index < 8000; index++) put(`/${index}`, Buffer.alloc(1000));
+    expect(put('/video', Buffer.alloc(4 * MiB))).to.be.true;
+    expect(get('/video')).to.have.length(4 * MiB);
+    expect(main.n_lru_limited).to.equal(0);
+  });
+
   it('gives back what was freed between its objects, and leaves those whole', async () => {
     const setting = createCache(['malloc,1g']);
     const { host, put, get, cache } = setting;

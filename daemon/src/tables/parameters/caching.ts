@@ -46,7 +46,9 @@ export const CACHING_PARAMETERS = {
     minimum: '0',
     units: 'allocations',
     flags: ['experimental'],
-    help: 'How many objects may be evicted to make room for one.',
+    help:
+      'How many objects may be evicted to make room for one. An object under 256 KiB counts in ' +
+      'proportion to its size, where Varnish counts it whole.',
   }),
   rush_exponent: count({
     default: '3',
