@@ -124,10 +124,13 @@ function checkUses(procedure: Procedure, subroutine: Subroutine): void {
   const use = procedure.uses.find(({ mask }) => !(mask & bitOf(subroutine)));
   if (!use) return;
   const problem = `${across(use.first, use.last)}${use.complaint}`;
-  if (procedure.builtIn === subroutine) reject(`${problem} in subroutine 'vcl_${subroutine}'.\n`);
+  // Varnish says only this of an `unset`, wherever it stands.
+  const also = use.refusal?.endsWith('unset') ? `${use.refusal}.\n` : '';
+  if (procedure.builtIn === subroutine)
+    reject(`${problem} in subroutine 'vcl_${subroutine}'.\n${also}`);
   const { symbol } = procedure;
   reject(
-    `${problem} from subroutine 'vcl_${subroutine}'.\n\n...in subroutine "${symbol.name}"\n${definitionOf(symbol)}`,
+    `${problem} from subroutine 'vcl_${subroutine}'.\n${also}\n...in subroutine "${symbol.name}"\n${definitionOf(symbol)}`,
   );
 }
 
@@ -155,6 +158,8 @@ export function check(unit: Unit): void {
     const { builtIn, mask } = procedure;
     if (builtIn && !(mask & bitOf(builtIn))) explain(unit, procedure, builtIn);
   }
+  const refused = procedures.flatMap(({ uses }) => uses).find(({ refusal }) => refusal);
+  if (refused) reject(`${across(refused.first, refused.last)}${refused.refusal}.\n`);
   const impossible = procedures.find(({ mask }) => mask === 0);
   if (impossible) {
     reject(

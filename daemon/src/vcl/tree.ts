@@ -80,6 +80,8 @@ export interface Use {
   readonly mask: SubroutineMask;
   /** Such as "Cannot be set". */
   readonly complaint: string;
+  /** Why it is refused even in those subroutines, such as "Variable is read only". */
+  readonly refusal?: string;
   readonly first: Token;
   readonly last: Token;
 }

@@ -34,22 +34,35 @@ describe('an ACL', () => {
   for (const [family, { address, prefix }] of Object.entries(FAMILIES)) {
     it(`lets the longest ${family} prefix decide, folded or not`, () => {
       fc.assert(
-        fc.property(networks, fc.constantFrom('', '+fold(-report)', '+table'), (list, flags) => {
-          const lines = list.map(
-            ({ first, bits, isNegated }) =>
-              `${isNegated ? '!' : ''}"${address(first)}"/${prefix + bits};`,
-          );
-          const { matches } = aclOf(flags, lines.join(''));
-          for (let byte = 0; byte < 256; byte += 7) {
-            const covering = list.filter(({ first, bits }) => (byte & (0xff00 >> bits)) === first);
-            const [longest] = covering.sort((a, b) => b.bits - a.bits);
-            expect(matches(address(byte)), address(byte)).to.equal(longest?.isNegated === false);
-          }
-        }),
-        { numRuns: 50 },
+        fc.property(
+          networks,
+          fc.constantFrom('', '-fold', '+fold(-report)', '+table'),
+          (list, flags) => {
+            const lines = list.map(
+              ({ first, bits, isNegated }) =>
+                `${isNegated ? '!' : ''}"${address(first)}"/${prefix + bits};`,
+            );
+            const { matches } = aclOf(flags, lines.join(''));
+            for (let byte = 0; byte < 256; byte++) {
+              const covering = list.filter(
+                ({ first, bits }) => (byte & (0xff00 >> bits)) === first,
+              );
+              const [longest] = covering.sort((a, b) => b.bits - a.bits);
+              expect(matches(address(byte)), address(byte)).to.equal(longest?.isNegated === false);
+            }
+          },
+        ),
+        { numRuns: 200 },
       );
     });
   }
+
+  it('is folded unless it says -fold, and never across an exclusion', () => {
+    const entries = '"10.0.0.0"/8; "10.1.0.0"/16; ! "10.2.0.0"/16; "10.2.3.0"/24;';
+    expect([aclOf('', entries).size, aclOf('-fold', entries).size]).to.deep.equal([3, 4]);
+    expect(aclOf('', entries).messages).to.include('supersedes / removes');
+    expect(aclOf('-fold', entries).messages).to.equal('');
+  });
 
   it('keeps the families apart, and takes short IPv4 addresses as networks', () => {
     const { matches } = aclOf('', '"::"/0; "10.1"; ("no..name");');

@@ -52,14 +52,14 @@ describe('VCL variables', () => {
 
   for (const verb of ['read', 'set', 'unset'] as const) {
     it(`can be ${verb} in exactly the subroutines that it names`, () => {
-      for (const { name, version, type, [verb]: scopes } of MANUAL) {
+      for (const { name, version, type, read, set, unset, [verb]: scopes } of MANUAL) {
         const syntax = version === 'both' ? '4.1' : version;
         const statement = statementFor(verb, name, type);
         const subFor = (subroutine: string) => `sub vcl_${subroutine} { ${statement} }`;
         const allowed = SUBROUTINES.filter((subroutine) => isWithin(subroutine, scopes));
         if (allowed.length === 0) {
-          // It is refused as it is read, before anyone asks in which subroutine it stands.
-          expect(refusal(program(syntax, subFor('recv'))), statement).not.to.include('subroutine');
+          const home = SUBROUTINES.find((each) => isWithin(each, `${read} ${set} ${unset}`))!;
+          expect(refusal(program(syntax, subFor(home))), statement).not.to.include('subroutine');
           continue;
         }
         expect(compile(program(syntax, allowed.map(subFor).join(''))).messages, statement).to.equal(
@@ -73,6 +73,30 @@ describe('VCL variables', () => {
       }
     }).timeout(30_000);
   }
+
+  it('are out of place before they are read only', () => {
+    const refusalOf = (subs: string) => refusal(program('4.1', subs));
+    for (const statement of [
+      'set obj.hits = 1;',
+      'set resp.proto = "a";',
+      'set bereq.body = "a";',
+    ]) {
+      expect(refusalOf(`sub vcl_recv { ${statement} }`))
+        .to.include("Not available in subroutine 'vcl_recv'.")
+        .and.not.include('Variable');
+    }
+    expect(refusalOf('sub vcl_recv { unset obj.http.a; }')).to.include(
+      "Not available in subroutine 'vcl_recv'.\nVariable cannot be unset.",
+    );
+    const helper = 'sub helper { set obj.hits = 1; }';
+    expect(refusalOf(`${helper} sub vcl_recv { call helper; }`)).to.include(
+      "Not available from subroutine 'vcl_recv'.",
+    );
+    expect(refusalOf(`${helper} sub vcl_hit { call helper; }`)).to.include(
+      'Variable is read only.',
+    );
+    expect(refusalOf('sub vcl_recv { set now += 1s; }')).to.include('Variable is read only.');
+  });
 
   it('exist only in the versions that have them', () => {
     for (const { name, version } of MANUAL.filter(({ name }) => !name.endsWith('.proto'))) {

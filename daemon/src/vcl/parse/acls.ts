@@ -5,7 +5,7 @@ import { type Network, Networks } from './acl-networks.js';
 import { define, readPlainName } from './names.js';
 import type { Parser } from './parser.js';
 
-const DEFAULT_FLAGS = { log: false, table: false, pedantic: true, fold: false, report: true };
+const DEFAULT_FLAGS = { log: false, table: false, pedantic: true, fold: true, report: true };
 type Flags = typeof DEFAULT_FLAGS;
 
 /** One line of an ACL. */

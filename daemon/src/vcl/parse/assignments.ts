@@ -1,5 +1,5 @@
 import { accessTo, variableNamed } from '../../tables/variables.js';
-import { across, reject } from '../source/diagnostics.js';
+import { across, CompileError, reject } from '../source/diagnostics.js';
 import type { Arithmetic, Expression, Place, Statement } from '../tree.js';
 import type { VclType } from '../types.js';
 import { operation } from './conversions.js';
@@ -15,17 +15,31 @@ const UPDATES: Partial<Record<VclType, Partial<Record<string, VclType>>>> = {
   STRING: { '+=': 'STRING' },
 };
 
-function readTarget(parser: Parser, verb: 'set' | 'unset'): Place {
+/** Reads a statement's variable, and has `readRest` read what follows it. */
+function readChange(
+  parser: Parser,
+  verb: 'set' | 'unset',
+  readRest: (place: Place) => Statement,
+): Statement {
   const first = parser.token;
   const place = readPlace(parser);
   if (parser.sees('.')) parser.require(verb === 'set' ? '=' : ';');
   const access = accessTo(variableNamed(place.variable), parser.syntax, place.header);
-  if (access[verb] === 0) {
-    const problem = verb === 'set' && access.read ? 'is read only' : `cannot be ${verb}`;
-    reject(`${across(first, parser.previous)}Variable ${problem}.\n`);
+  const last = parser.previous;
+  if (access[verb] !== 0) {
+    parser.restrict(access[verb], `Cannot be ${verb}`, first, last);
+    return readRest(place);
   }
-  parser.restrict(access[verb], `Cannot be ${verb}`, first, parser.previous);
-  return place;
+  // Whether it is also out of place, which is said first, is known only once all calls are.
+  const refusal = `Variable ${verb === 'set' && access.read ? 'is read only' : `cannot be ${verb}`}`;
+  const mask = access.read | access.set | access.unset;
+  parser.procedure.uses.push({ mask, complaint: 'Not available', refusal, first, last });
+  try {
+    return readRest(place);
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    return reject(`${across(first, last)}${refusal}.\n`);
+  }
 }
 
 /** A body takes a BLOB's bytes, and the text of anything else. */
@@ -58,13 +72,13 @@ function readAssignment(parser: Parser, place: Place): Statement {
 }
 
 export function readSet(parser: Parser): Statement {
-  const statement = readAssignment(parser, readTarget(parser, 'set'));
+  const statement = readChange(parser, 'set', (place) => readAssignment(parser, place));
   parser.expect(';');
   return statement;
 }
 
 export function readUnset(parser: Parser): Statement {
-  const place = readTarget(parser, 'unset');
+  const statement = readChange(parser, 'unset', (place) => ({ kind: 'unset', place }));
   parser.expect(';');
-  return { kind: 'unset', place };
+  return statement;
 }
