@@ -8,13 +8,14 @@ export interface VclContext {
   readonly now: number;
   /** Ends the subroutine with `fail`, and logs the message. Throwing does the same. */
   fail(message: string): never;
-  /** Calls back when the request or fetch ends, or is rolled back. The callback must not throw. */
+  /** Calls back when the request or fetch ends, or is rolled back; at once, if it has. What it throws is logged. */
   onTaskEnd(callback: () => void): void;
 }
 
 /**
  * The type HTTP. Case does not matter in names. A change throws for a malformed name, for a control
- * character in a value, and for Content-Length and Transfer-Encoding.
+ * character in a value, and for Content-Length and Transfer-Encoding. Any use throws once the task
+ * has ended, or the call has run out of time.
  */
 export interface Message {
   get(name: string): string | undefined;

@@ -3,13 +3,22 @@ import type { Message } from '../http/message.js';
 import { isHeaderName, isHeaderValue } from '../vcl/runtime/headers.js';
 import { toBytes } from '../vcl/runtime/text.js';
 import type * as Api from './user-api.js';
+import type { UserContext } from './user-context.js';
 
 /** A message as a user's module sees it: names have no case, and a header stays one line. */
 export class UserMessage implements Api.Message {
-  readonly #message: Message;
+  readonly #target: Message;
+  readonly #context: UserContext;
 
-  constructor(message: Message) {
-    this.#message = message;
+  constructor(message: Message, context: UserContext) {
+    this.#target = message;
+    this.#context = context;
+  }
+
+  /** By then it may be in the cache, or be another request's. */
+  get #message(): Message {
+    if (this.#context.isLive) return this.#target;
+    throw new Error('a message was used after its task had ended, or its call had timed out');
   }
 
   get(name: string): string | undefined {

@@ -2,8 +2,6 @@
  * Modules that users write. Their signatures stand in `@vcl` comments, so that the manager, which
  * keeps its privileges, can compile a VCL without running any of their code. Only workers do.
  */
-import { Tag } from '../telemetry/writer.js';
-import { toBytes } from '../vcl/runtime/text.js';
 import type { VclContext } from '../vcl/runtime/context.js';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
@@ -12,8 +10,10 @@ import type { ModuleSource } from '../vcl/compiled-vcl.js';
 import { parseSignature } from '../vcl/signature.js';
 import { candidatesOn, readFirst, toHostPath } from '../vcl/source/search-path.js';
 import { type Scope, SUBROUTINES } from '../vcl/subroutines.js';
+import { UserCode } from './user-code.js';
+import { contextsFor, USER_API, type UserContext } from './user-context.js';
 import { callUserCode, canReturn, forUser, guarded } from './user-values.js';
-import { perTask, type Vmod, type VmodClass, type VmodEvent, type VmodFunction } from './vmod.js';
+import type { Vmod, VmodClass, VmodEvent, VmodFunction } from './vmod.js';
 
 export class UserModuleError extends Error {}
 
@@ -65,15 +65,10 @@ function annotationsOf(source: string): Annotation[] {
   });
 }
 
-function log(context: VclContext, text: string): void {
-  context.log.text(Tag.VCL_Log, toBytes(String(text)));
-}
-
 function evaluate({ path, code }: ModuleSource): Members {
   const file = toHostPath(path);
   const requireOther = createRequire(file);
-  const require = (name: string): unknown =>
-    name === 'vtc/vmod' ? { log, perTask } : requireOther(name);
+  const require = (name: string): unknown => (name === 'vtc/vmod' ? USER_API : requireOther(name));
   const module = { exports: {} };
   compileFunction(code, ['module', 'exports', 'require'], { filename: file })(
     module,
@@ -93,47 +88,65 @@ function member(owner: Members, name: string): (...values: unknown[]) => unknown
 /** Its code runs at the `load` event, anew for each VCL that imports it. */
 export function userModule(source: ModuleSource): Vmod {
   let exports: Members = {};
+  const code = new UserCode(source);
+  const lend = contextsFor(code);
+  const enter = <Result>(
+    context: VclContext,
+    label: string,
+    run: (lent: UserContext) => Result,
+  ): Result => {
+    const lent = lend(context);
+    return guarded(context, label, () => code.run(() => run(lent)));
+  };
   const annotations = annotationsOf(source.text);
   const functions: VmodFunction[] = [];
   const classes: (VmodClass & { methods: VmodFunction[] })[] = [];
   for (const { kind, name, ...declared } of annotations) {
     const label = `${source.name}.${name}`;
     const { result, parameters } = parseSignature(declared.signature);
-    const given = (values: unknown[]): unknown[] =>
-      values.map((value, index) => forUser(parameters[index].type, value));
+    const given = (lent: UserContext, values: unknown[]): unknown[] =>
+      values.map((value, index) => forUser(parameters[index].type, value, lent));
     const shape = { label, result, isAsync: declared.suspends === true };
+    const callOn = (owner: Members, context: VclContext, values: unknown[]): unknown => {
+      const lent = lend(context);
+      return callUserCode(context, lent, shape, () =>
+        code.run(() => member(owner, name).call(owner, lent, ...given(lent, values))),
+      );
+    };
     if (kind === 'function') {
-      const call: VmodFunction['call'] = (context, ...values) =>
-        callUserCode(context, shape, () => member(exports, name)(context, ...given(values)));
-      functions.push({ ...declared, call });
+      functions.push({
+        ...declared,
+        call: (context, ...values) => callOn(exports, context, values),
+      });
     } else if (kind === 'class') {
       const create: VmodClass['create'] = (context, objectName, ...values) =>
-        guarded(
+        enter(
           context,
           label,
-          () => new (exports[name] as Constructor)(context, objectName, ...given(values)),
+          (lent) => new (exports[name] as Constructor)(lent, objectName, ...given(lent, values)),
         );
-      const destroy = (object: { destroy?(): void }): void => object.destroy?.();
+      const destroy = (object: { destroy?(): void }): void =>
+        code.runDetached(() => object.destroy?.());
       classes.push({ ...declared, create, destroy, methods: [] });
     } else {
       const owner = classes.at(-1);
       if (!owner) throw new UserModuleError(`the method .${name} comes before any '@vcl new'`);
       const call: VmodFunction['call'] = (context, self: Members, ...values) =>
-        callUserCode(context, shape, () =>
-          member(self, name).call(self, context, ...given(values)),
-        );
+        callOn(self, context, values);
       owner.methods.push({ ...declared, call });
     }
   }
   const events = Object.entries(EVENT_HANDLERS).map(([event, handler]) => {
-    const notify: NonNullable<Vmod['events']>[VmodEvent] = (context) =>
-      guarded(context, source.name, () => {
+    const notify: NonNullable<Vmod['events']>[VmodEvent] = (context) => {
+      if (event === 'load') code.enlist(context);
+      enter(context, source.name, (lent) => {
         if (event === 'load') {
           exports = evaluate(source);
           for (const { kind, name } of annotations) if (kind !== 'method') member(exports, name);
         }
-        if (exports[handler]) member(exports, handler)(context);
+        if (exports[handler]) member(exports, handler)(lent);
       });
+    };
     return [event, notify];
   });
   return { name: source.name, functions, classes, events: Object.fromEntries(events) };

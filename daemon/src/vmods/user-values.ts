@@ -1,6 +1,8 @@
 /** The border between VCL and a user's JavaScript, which may throw or return anything. */
 import type { Message } from '../http/message.js';
 import { toBytes } from '../vcl/runtime/text.js';
+import { textOfError } from './user-code.js';
+import type { UserContext } from './user-context.js';
 import { UserMessage } from './user-messages.js';
 import type { HeaderReference } from './vmod.js';
 import { Director } from '../backend/index.js';
@@ -47,17 +49,15 @@ export interface CallShape {
 
 function failureOf(label: string, error: unknown): VclFailure {
   if (error instanceof VclFailure) return error;
-  return new VclFailure(
-    toBytes(`${label}: ${error instanceof Error ? error.message : String(error)}`),
-  );
+  return new VclFailure(toBytes(`${label}: ${textOfError(error)}`));
 }
 
 /** An argument as a user's module gets it. */
-export function forUser(type: BuiltInType, value: unknown): unknown {
-  if (type === 'HTTP') return new UserMessage(value as Message);
+export function forUser(type: BuiltInType, value: unknown, context: UserContext): unknown {
+  if (type === 'HTTP') return new UserMessage(value as Message, context);
   if (type !== 'HEADER' || value === undefined) return value;
   const { message, name } = value as HeaderReference;
-  return { message: new UserMessage(message), name };
+  return { message: new UserMessage(message, context), name };
 }
 
 function checked({ result }: CallShape, returned: unknown): unknown {
@@ -75,16 +75,40 @@ export function guarded<Result>(context: VclContext, label: string, run: () => R
   }
 }
 
-export function callUserCode(context: VclContext, shape: CallShape, run: () => unknown): unknown {
+/** A call that takes too long loses its context, so that it cannot touch the task that goes on. */
+function awaiting(
+  { worker }: VclContext,
+  lent: UserContext,
+  label: string,
+  result: Promise<unknown>,
+): Suspension<unknown> {
+  return new Suspension((resume, fail) => {
+    const seconds = worker.parameters.vmod_timeout;
+    const late = new Promise<never>((_, reject) => {
+      const timer = worker.host.clock.timer(() => {
+        if (!lent.sharesClock) return;
+        lent.revoke();
+        reject(new Error(`no result after ${seconds} s (vmod_timeout)`));
+      });
+      const cancel = (): void => timer.cancel();
+      timer.set(seconds);
+      result.then(cancel, cancel);
+    });
+    Promise.race([result, late]).then(resume, (error) => fail(failureOf(label, error)));
+  });
+}
+
+export function callUserCode(
+  context: VclContext,
+  lent: UserContext,
+  shape: CallShape,
+  run: () => unknown,
+): unknown {
   return guarded(context, shape.label, () => {
     const value = run();
     if (!(value instanceof Promise)) return checked(shape, value);
     const settled = value.then((result) => checked(shape, result));
-    if (shape.isAsync) {
-      return new Suspension((resume, fail) => {
-        settled.then(resume, (error) => fail(failureOf(shape.label, error)));
-      });
-    }
+    if (shape.isAsync) return awaiting(context, lent, shape.label, settled);
     settled.catch(() => {});
     throw new Error('returned a promise, but is not declared async');
   });

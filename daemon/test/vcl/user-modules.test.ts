@@ -68,6 +68,26 @@ describe("a user's module", () => {
     expect(await failureOf(run('mine.hides();'))).to.include('is not declared async');
   });
 
+  it('has 30 s for an async call, and then loses its context', async () => {
+    const { run, world, logged } = withModule(`import { log } from 'vtc/vmod';
+      /** @vcl INT hangs() */
+      export async function hangs(context) {
+        await new Promise((resolve) => (globalThis.endHang = resolve));
+        log(context, 'late in ' + context.subroutine);
+        context.onTaskEnd(() => log(context, 'released'));
+        return 1;
+      }`);
+    const startedAt = world.host.clock.monotonic();
+    expect(await failureOf(run('std.log("result " + mine.hangs());'))).to.equal(
+      'mine.hangs: no result after 30 s (vmod_timeout)',
+    );
+    expect(world.host.clock.monotonic() - startedAt).to.be.closeTo(30, 0.1);
+    (globalThis as any).endHang();
+    delete (globalThis as any).endHang;
+    await world.advance(1);
+    expect(logged()).to.deep.equal(['late in init', 'released']);
+  });
+
   it('may wrap a signature, declare an async constant, and log', async () => {
     const { run, logged } = withModule(`import { log } from 'vtc/vmod';
       /**

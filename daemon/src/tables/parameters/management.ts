@@ -16,6 +16,13 @@ export const MANAGEMENT_PARAMETERS = {
     default: '0.000',
     help: 'How long a worker may take to start. Zero means cli_timeout.',
   }),
+  vmod_timeout: timeout({
+    default: '30.000',
+    minimum: '0.001',
+    help:
+      "How long VCL waits for an async function of a user's module. After that the call fails, " +
+      'and its result is dropped.',
+  }),
   ping_interval: count({
     default: '3',
     minimum: '0',

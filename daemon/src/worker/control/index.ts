@@ -2,6 +2,7 @@ import { cannotDo, type CliResponse, respond } from '../../cli/index.js';
 import { keepDebuggerShut } from '../../host/debugger.js';
 import { type Channel, type Host, type Listener, SystemError } from '../../host/index.js';
 import { StoreError } from '../../storage/index.js';
+import { authorOfUncaught } from '../../vmods/user-code.js';
 import type { Session } from '../session.js';
 import type { Task } from '../task.js';
 import { Controller } from './controller.js';
@@ -82,7 +83,11 @@ export function runWorker(host: Host): void {
   }
   const link = new ManagerLink(host, processes.parent);
   const panic = (error: unknown): void => link.panic(describeError(error));
-  processes.onUncaughtError(panic);
+  processes.onUncaughtError((error) => {
+    const module = authorOfUncaught(host, error);
+    if (module) module.logStray(error);
+    else panic(error);
+  });
   keepDebuggerShut(processes);
   // These reach a whole process group. The manager gets them too, and drains us.
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const)
