@@ -14,6 +14,7 @@ export { tokenize as tokenizeVcl } from './vcl/source/lexer.js';
 export { expandGlob } from './vcl/source/search-path.js';
 export type { Token as VclToken } from './vcl/source/token.js';
 export { BUNDLED_MODULE_NAMES } from './vmods/names.js';
+export { authorOfUncaught } from './vmods/user-code.js';
 
 /** The daemon itself, for the simulator. Loading it would slow the start of every real run. */
 export async function loadPrograms(): Promise<Record<Program, (host: Host) => void>> {
