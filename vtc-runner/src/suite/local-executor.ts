@@ -1,4 +1,4 @@
-import { createNodeHost } from '../../../daemon/src/index.js';
+import { authorOfUncaught, createNodeHost } from '../../../daemon/src/index.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import type { Job } from '../engine/job.js';
 import type { Machine } from '../engine/machine.js';
@@ -45,7 +45,12 @@ export class LocalExecutor implements Executor {
     process.off('uncaughtException', this.crash);
   }
 
-  private readonly crash = (error: unknown): void => this.running?.crash(error);
+  private readonly crash = (error: unknown): void => {
+    // A simulated worker's modules run their timers in this process.
+    const module = authorOfUncaught(this.host, error);
+    if (module) module.logStray(error);
+    else this.running?.crash(error);
+  };
 
   private runForReal(job: Job): Promise<TestResult> {
     const { guard } = this;
