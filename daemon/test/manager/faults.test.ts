@@ -102,6 +102,17 @@ describe('an exception outside the steps of a task', () => {
       await expectWorkerToGoOn(daemon, cli, 'POST /upload');
     }));
 
+  it("is reported without the request's credentials", () =>
+    simulate(undefined, async (daemon) => {
+      const cli = await start(daemon, []);
+      breakMethod(ChunkedDecoder, 'decode', (queue) => queue.length > 0);
+      const head = `POST /upload?key=hidden HTTP/1.1\r\nHost: a\r\nCookie: id=hidden\r\n${CHUNKED}`;
+      await converse(daemon, [head, '1\r\na\r\n']);
+      const { text } = await cli.ask('panic.show');
+      expect(text).to.include('POST /upload?... HTTP/1.1\n  Host: a\n  Cookie: ...\n');
+      expect(text + daemon.output).not.to.include('hidden');
+    }));
+
   it('ends one HTTP/2 connection with INTERNAL_ERROR, if it is in a frame', () =>
     simulate(undefined, async (daemon) => {
       const cli = await start(daemon, []);

@@ -15,6 +15,15 @@ function printable(line: string): string {
   );
 }
 
+/** These steer the cache. Any other header, and a query, may hold a credential. */
+const SHOWN_HEADER =
+  /^(?:host|accept[\w-]*|cache-control|connection|content-(?:type|length|encoding)|expect|if-[\w-]+|range|te|transfer-encoding|upgrade|via|x-varnish):/i;
+
+function withoutCredentials(line: string, index: number): string {
+  if (index === 0) return line.replace(/\?\S+/, '?...').replace(/(?<=:\/\/)[^/ ]*@/, '...@');
+  return SHOWN_HEADER.test(line) ? line : line.replace(/:.*/s, ': ...');
+}
+
 /** For `panic.show`. */
 export function describeTransaction(transaction: Task | Session): string {
   if (!(transaction instanceof Session)) return describeTask(transaction);
@@ -25,7 +34,7 @@ export function describeTransaction(transaction: Task | Session): string {
 function describeTask(task: Task): string {
   const head =
     task instanceof Request ? task.req.text : task instanceof Fetch ? task.bereq.text : '';
-  const lines = head.split('\r\n').filter(Boolean).map(printable);
+  const lines = head.split('\r\n').filter(Boolean).map(withoutCredentials).map(printable);
   const heading = `${task instanceof Fetch ? 'bereq' : 'req'} ${task.id} in VCL ${task.vcl.name}:`;
   return `${[heading, ...lines].join('\n  ')}\n`;
 }
