@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { cpSync, readFileSync, truncateSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { connect } from 'node:http2';
+import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { startDaemon } from 'vtc';
@@ -82,6 +83,41 @@ describe('vtc record', () => {
     expect(stdout.match(/# A \w+\./g)).to.deep.equal(['# A miss.', '# A hit.']);
     await expectToPass({ stdout });
   });
+
+  const REQUESTS = [
+    'GET /a HTTP/1.1\r\nHost: h\r\n\r\n',
+    'BAN /b HTTP/1.1\r\nHost: h\r\nContent-Length: 17\r\n\r\nBAN / HTTP/1.1\r\nx',
+    'X.SOFT-PURGE /c HTTP/1.1\r\nHost: h\r\nTransfer-Encoding: chunked\r\n\r\n' +
+      '6;x\r\nBAN \r\n\r\n0\r\nT: 1\r\n\r\n\r\n',
+    'HEAD /d HTTP/1.1\r\nHost: h\r\n\r\n',
+    'purge /e HTTP/1.1\r\nHost: h\r\n\r\n',
+  ].join('');
+
+  for (const [how, pieces] of Object.entries({ pipelined: [REQUESTS], split: [...REQUESTS] })) {
+    it(`sees requests with any method that are ${how}, and passes them on in order`, async () => {
+      const cache = await startDaemon({
+        vcl: `vcl 4.1; backend b none; sub vcl_recv { return (synth(200, req.method)); }`,
+      });
+      try {
+        const { recorder, url } = await record(['--cache', cache.url, '--count', '5']);
+        const socket = createConnection({
+          port: Number(new URL(url).port),
+          host: '127.0.0.1',
+          noDelay: true,
+        });
+        const answers = socket.toArray();
+        for (const piece of pieces)
+          await new Promise((sent) => socket.write(piece, () => setTimeout(sent, 1)));
+        socket.end();
+        const methods = ['GET', 'BAN', 'X.SOFT-PURGE', 'HEAD', 'purge'];
+        expect((await answers).join('').match(/(?<=HTTP\/1.1 200 )\S+/g)).to.deep.equal(methods);
+        const { stdout } = await recorder.done;
+        expect(stdout.match(/(?<=txreq -req )\S+/g)).to.deep.equal(methods.slice(1));
+      } finally {
+        await cache.stop();
+      }
+    });
+  }
 
   it('passes on methods that Node.js does not know, and leaves bodies alone', async () => {
     const { recorder, url } = await record(['--cache', daemon.url, '--count', '3']);

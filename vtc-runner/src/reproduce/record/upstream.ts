@@ -35,12 +35,19 @@ export class Upstream {
     const headers = without(request.headers, ...HOP_BY_HOP);
     if (body && valueOf(request, 'content-length') === undefined)
       headers.push(['Transfer-Encoding', 'chunked']);
+    // Node puts a method in capitals, and writes the head at once if it is given a list of headers.
+    const isInCapitals = request.method === request.method.toUpperCase();
     const outgoing = this.client.request(this.url, {
       ...{ method: request.method, path: request.url, agent: this.agent, signal },
       // The flat list keeps order and case, which Node takes but its types do not say.
-      headers: headers.flat() as unknown as http.OutgoingHttpHeaders,
+      headers: isInCapitals ? (headers.flat() as unknown as http.OutgoingHttpHeaders) : undefined,
+      setHost: false,
       maxHeaderSize: MAXIMUM_HEAD_BYTES,
     });
+    if (!isInCapitals) {
+      outgoing.method = request.method;
+      for (const [name, value] of headers) outgoing.appendHeader(name, value);
+    }
     // Once there is a response, its stream reports a failure too.
     outgoing.on('error', () => {});
     if (body) body.pipe(outgoing);
