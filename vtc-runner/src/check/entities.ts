@@ -8,8 +8,8 @@ import type { Finding } from './findings.js';
 const USING_OPTION =
   /^-(wait.*|stop|break|expect.*|match-text|vsc|vsl_catchup|kill|close|write.*|screen.dump|need-bytes)$/;
 
-/** Each is nothing without its block, so starting one does not define it. A server still listens. */
-const NEEDS_BLOCK = ['client', 'process', 'logexpect', 'syslog'];
+/** Each is nothing without its block, so starting one does not define it. A server still listens, and a client connects. */
+const NEEDS_BLOCK = ['process', 'logexpect', 'syslog'];
 
 export class Mentions {
   private readonly byEntity = new Map<string, Visit[]>();
@@ -42,6 +42,7 @@ export class Mentions {
         : this.undefinedEntity(visits[0].verb.name, nameOf(visits[0]))),
       ...visits.flatMap((visit) => this.missingDaemon(visit)),
       ...this.neverStarted(visits),
+      ...this.silentClient(visits),
     ]);
   }
 
@@ -66,6 +67,20 @@ export class Mentions {
       : [];
   }
 
+  /** One that is told where to connect is meant to do only that. Any other may be misspelled. */
+  private silentClient(visits: readonly Visit[]): Finding[] {
+    const { text, span } = nameOf(visits[0]);
+    const isSilent = visits.some(defines) && !visits.some(describesClient);
+    if (visits[0].verb.name !== 'client' || !isSilent || text.includes('${')) return [];
+    const others = [...this.byEntity.values()].filter((each) => each.some(describesClient));
+    const hint = didYouMean(
+      text,
+      others.map(([first]) => nameOf(first).text),
+    );
+    const message = `client ${text} has no block, so it only connects and hangs up`;
+    return [{ severity: 'warning', message, at: span, hint }];
+  }
+
   private neverStarted(visits: readonly Visit[]): Finding[] {
     const checking = visits.find((visit) => this.asserting.has(visit) && visit.call.has(''));
     if (!checking || visits.some(startsEntity)) return [];
@@ -78,6 +93,12 @@ export class Mentions {
 
 function nameOf({ call }: Visit): Word {
   return call.values[0];
+}
+
+function describesClient({ verb, call }: Visit): boolean {
+  return (
+    verb.name === 'client' && call.options.some(({ name }) => !/^-(start|run|wait)$/.test(name))
+  );
 }
 
 function defines({ verb, call }: Visit): boolean {

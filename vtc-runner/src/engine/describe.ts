@@ -11,13 +11,25 @@ const MAXIMUM_VALUE_BYTES = 64 << 10;
 const MAXIMUM_MESSAGE_BYTES = 4096;
 const MAXIMUM_DETAIL_LINES = 200;
 
+const MAXIMUM_QUOTED_CHARACTERS = 200;
+
+/** Cuts each word that is too long to read, and each text in quotes. The caret shows which is meant. */
+function shortened(bytes: string): string {
+  return fromBytes(bytes).replace(/"[^"]*"|[^\s"]+/g, (word) => {
+    if (word.length <= MAXIMUM_QUOTED_CHARACTERS) return word;
+    const quote = word.startsWith('"') ? '"' : '';
+    const length = word.length - 2 * quote.length;
+    return `${word.slice(0, MAXIMUM_QUOTED_CHARACTERS / 2)}${quote}... (${length} characters)`;
+  });
+}
+
 export function toDiagnostic(message: string, facts: FailureFacts, places: Places): Diagnostic {
   const place = facts.at && places.place(facts.at);
   return {
-    message: fromBytes(message.slice(0, MAXIMUM_MESSAGE_BYTES)),
+    message: shortened(message).slice(0, MAXIMUM_MESSAGE_BYTES),
     place,
-    label: facts.label && fromBytes(facts.label),
-    hint: facts.hint ? fromBytes(facts.hint) : place && pastedCharacterHint(place.excerpt.at(-1)!),
+    label: facts.label && shortened(facts.label),
+    hint: facts.hint ? shortened(facts.hint) : place && pastedCharacterHint(place.excerpt.at(-1)!),
   };
 }
 

@@ -18,6 +18,10 @@ describe('vtc check', () => {
     expect(check('varnish v1 -vcl {}\nvsm m1 -expect-status mgt-running')).to.deep.equal([]);
   });
 
+  it('takes a client that only connects', () => {
+    expect(check(`${EXCHANGE}client c2 -connect \${s1_sock} -run`)).to.deep.equal([]);
+  });
+
   it('finds every unknown word, also in blocks that would never run', () => {
     expect(
       check('client c1 {\n txreg\n loop 0 { stream 1 { txreq -urn / } }\n} -run'),
@@ -52,7 +56,7 @@ describe('vtc check', () => {
   });
 
   it('goes on to the entities after a wrong value', () => {
-    expect(check('delay soon\nclient c1 -run')).to.deep.equal([
+    expect(check('delay soon\nclient c1 -wait')).to.deep.equal([
       'error: "soon" is not a number of seconds',
       'error: client c1 is used, but never defined',
     ]);
@@ -64,7 +68,7 @@ describe('vtc check', () => {
         `${EXCHANGE}client c2 -run\nbarrier b1 sync\ndelay \${s2_port}\nlogexpect l1 -v v2 {} -run`,
       ),
     ).to.deep.equal([
-      'error: client c2 is used, but never defined',
+      'warning: client c2 has no block, so it only connects and hangs up',
       'error: barrier b1 is used, but never defined',
       'error: ${s2_port} belongs to s2, which is never defined',
       'error: varnish v2 is used, but never defined',

@@ -221,3 +221,16 @@ client c1 -connect \${s1_sock} {
     });
   }
 });
+
+describe('a very long word', () => {
+  it('is quoted by its start alone', async () => {
+    for (const word of ['x'.repeat(3000), `"${'x '.repeat(1500)}"`]) {
+      const { failure } = await runText(`delay ${word}`);
+      expect(failure.message).to.match(
+        /^"[x ]{99}"\.\.\. \(3000 characters\) is not a number of seconds$/,
+      );
+    }
+    const { failure } = await runText(`client c1 -${'x'.repeat(3000)}`);
+    expect(failure.message).to.have.length.below(200);
+  });
+});

@@ -23,7 +23,10 @@ export const shell = verb({
   operand: { help: 'The command. Words after it are ignored.', values: ['COMMAND'] },
   options: {
     '-err': { help: 'Expects any exit but 0.' },
-    '-exit': { help: 'Expects this exit code.', values: ['CODE'] },
+    '-exit': {
+      help: 'Expects this exit code. Of several `-err` and `-exit`, the last counts.',
+      values: ['CODE'],
+    },
     '-expect': { help: 'Expects the output to contain the text.', values: ['TEXT'] },
     '-match': { help: 'Expects the output to match the pattern.', values: ['PATTERN'] },
   },
@@ -42,7 +45,8 @@ function commandOf(call: Call): Word {
 }
 
 function expectExit(call: Call, outcome: ShellOutcome): void {
-  const wanted = call.value('-exit')?.integer() || (call.has('-err') ? 'an error' : 0);
+  const last = call.options.findLast(({ name }) => name === '-err' || name === '-exit');
+  const wanted = last?.name === '-err' ? 'an error' : (last?.values[0].integer() ?? 0);
   if (wanted === 'an error' ? outcome.code !== 0 : outcome.code === wanted) return;
   throw new ExpectationFailure(`Expected the command to exit with ${wanted}`, {
     at: call.command.words[0].span,
