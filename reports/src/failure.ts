@@ -6,6 +6,9 @@ import { linesOf, oneLine, PLAIN, printable, type Paint, type Palette } from './
 const TAB = '    ';
 const LAST_MESSAGES = 6;
 
+const STAND_INS_NOTE =
+  'Credentials have stand-ins here and in the trace. --keep-secrets shows them.';
+
 const KIND_PREFIXES: Partial<Record<Failure['kind'], string>> = {
   script: 'Script error: ',
   harness: 'Harness error: ',
@@ -68,6 +71,7 @@ export function failureLines(test: TestResult, palette: Palette = PLAIN): string
     lastMessages(test.trace ?? [], failure),
     details.flatMap(linesOf),
     [
+      ...(test.hasStandIns ? [STAND_INS_NOTE] : []),
       ...(keptFolder ? [`Its folder is kept: ${oneLine(keptFolder)}`] : []),
       ...(replay ? [`Run again: ${palette.cyan(oneLine(replay))}`] : []),
     ],

@@ -63,6 +63,8 @@ export interface TestResult {
   readonly trace?: readonly TraceEvent[];
   /** The command that shows this result again. */
   readonly replay?: string;
+  /** Credentials in its texts were replaced, such as by "secret1". */
+  readonly hasStandIns?: boolean;
   /** The script's temporary folder, if it was left behind on request. */
   readonly keptFolder?: string;
   /** The script failed this many times before it passed. `failure` is the first of them. */

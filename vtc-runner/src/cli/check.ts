@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import { findScripts } from '../suite/discovery.js';
 import { paletteFor } from './display.js';
-import { assignment, splitAssignment } from './values.js';
+import { splitAssignment } from '../engine/job.js';
+import { assignment } from './values.js';
 
 interface CheckFlags {
   readonly define?: readonly string[];

@@ -3,8 +3,8 @@ import { dirname, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { makeFolder } from '../../../daemon/src/index.js';
 import type { RunResult } from '../../../reports/src/results.js';
+import { splitAssignment } from '../engine/job.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
-import { splitAssignment } from './values.js';
 
 type Render = (run: RunResult) => string;
 

@@ -6,7 +6,7 @@ import type { Side } from '../reproduce/compare/index.js';
 import { UsageError } from '../suite/usage-error.js';
 import { inert, paletteFor } from './display.js';
 import { Interruption } from './interruption.js';
-import { settingsFrom, type CommonFlags } from './settings.js';
+import { KEEP_SECRETS_HELP, LENIENT_HELP, settingsFrom, type CommonFlags } from './settings.js';
 import { assignment, collect, duration, wholeNumber } from './values.js';
 
 const DEFAULT_BUDGET_SECONDS = 600;
@@ -36,6 +36,7 @@ function addScriptFlags(command: Command): Command {
     .option('-D, --define <name=value>', 'Define macro', assignment)
     .option('-p, --param <name=value>', 'Set a parameter of every daemon', assignment)
     .option('-t, --timeout <duration>', 'Fail a run that takes longer (default: 60s)', duration)
+    .option('--lenient', LENIENT_HELP)
     .option('--sim', 'Run on a virtual clock and an in-memory network');
 }
 
@@ -79,6 +80,7 @@ export function defineCompare(command: Command): void {
   addScriptFlags(command)
     .option('--varnishd <path>', 'Compare vtcd with this Varnish; twice, two of them', collect)
     .option('--vcl <file>', 'Twice: compare two VCL files, one of which the script names', collect)
+    .option('--keep-secrets', KEEP_SECRETS_HELP)
     .option('--ignore-header <name>', 'Leave this header out', collect)
     .action(async (file: string, flags: CompareFlags) => {
       const { compareScript } = await import('../reproduce/compare/index.js');
@@ -125,6 +127,7 @@ export function definePack(command: Command): void {
       'Simulate with this many seeds, and pack the first failure',
       wholeNumber(1, 1e6),
     )
+    .option('--keep-secrets', KEEP_SECRETS_HELP)
     .option('-o, --output <file>', 'Write this new file (default: NAME.pack.json)')
     .action(async (file: string, flags: OneRunFlags) => {
       const { packScript } = await import('../reproduce/pack/pack.js');

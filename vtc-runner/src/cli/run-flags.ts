@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { CONFIG_FILE } from './config.js';
 import { REPORT_HELP, reportTarget, type ReportTarget } from './reports.js';
-import { addCommonFlags, type CommonFlags } from './settings.js';
+import { addCommonFlags, LENIENT_HELP, type CommonFlags } from './settings.js';
 import { pattern, percentage, shard, wholeNumber } from './values.js';
 
 export interface RunFlags extends CommonFlags {
@@ -46,6 +46,7 @@ export function addRunFlags(command: Command): Command {
       'Run a failed script again, and call it flaky if it then passes',
       wholeNumber(0, 100),
     )
+    .option('--lenient', LENIENT_HELP)
     .option('--fail-on-skip', 'Count a skipped script as failed')
     .addOption(pause.conflicts(['sim', 'seed', 'explore', 'watch']))
     .optionsGroup('Reports:')

@@ -3,14 +3,17 @@ import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:
 import { delimiter, dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Verbosity } from '../../../reports/src/terminal.js';
-import type { Settings } from '../engine/job.js';
+import { splitAssignment, type Settings } from '../engine/job.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../engine/replay.js';
 import { packagePath } from '../suite/package.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
-import { assignment, duration, size, splitAssignment, wholeNumber } from './values.js';
+import { assignment, duration, size, wholeNumber } from './values.js';
 
 const DEFAULT_TRACE_BYTES = 1 << 20;
 const BUILT_DAEMON = 'bin/varnishd/varnishd';
+
+export const LENIENT_HELP = "Give varnishtest's verdict, even if a logexpect is left unfinished";
+export const KEEP_SECRETS_HELP = 'Show credentials as they are, and not stand-ins for them';
 
 export interface CommonFlags {
   readonly buffer?: number;
@@ -27,6 +30,8 @@ export interface CommonFlags {
   readonly verbose?: boolean;
   readonly varnishd?: string;
   readonly strict?: boolean;
+  readonly lenient?: boolean;
+  readonly keepSecrets?: boolean;
 }
 
 export function addCommonFlags(command: Command): Command {
@@ -45,6 +50,7 @@ export function addCommonFlags(command: Command): Command {
     .option('-t, --timeout <duration>', 'Fail a script that takes longer (default: 60s)', duration)
     .option('-v, --verbose', "Show every script's trace")
     .option('--varnishd <path>', 'Run varnish blocks on this real Varnish, and not on vtcd')
+    .option('--keep-secrets', KEEP_SECRETS_HELP)
     .option('--strict', 'Fail on warnings, such as an expectation that is never reached');
 }
 
@@ -69,6 +75,8 @@ export function settingsFrom(flags: CommonFlags): Settings {
     keepTrace: flags.verbose ?? false,
     keepFolder: flags.keep ? 'always' : flags.keepFailed ? 'onFailure' : 'never',
     strict: flags.strict ?? false,
+    lenient: flags.lenient,
+    keepSecrets: flags.keepSecrets,
     temporaryRoot: temporaryRoot(),
     workingFolder: process.cwd(),
     programFolders: [

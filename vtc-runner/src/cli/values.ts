@@ -40,11 +40,6 @@ export function assignment(text: string, earlier?: readonly string[]): string[] 
   throw new InvalidArgumentError('Give it as NAME=VALUE.');
 }
 
-export function splitAssignment(text: string): [name: string, value: string] {
-  const at = text.indexOf('=');
-  return [text.slice(0, at), text.slice(at + 1)];
-}
-
 export function pattern(text: string, earlier: readonly RegExp[] = []): RegExp[] {
   try {
     return [...earlier, new RegExp(text, 'i')];

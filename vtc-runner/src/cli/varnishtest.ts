@@ -54,7 +54,7 @@ async function runFiles(named: readonly string[], flags: CommonFlags): Promise<n
 
   const plan = {
     files: Array.from({ length: flags.repeat ?? 1 }, () => files).flat(),
-    settings: settingsFrom(flags),
+    settings: settingsFrom({ ...flags, lenient: true }),
     bail: !flags.keepGoing,
   };
   const interruption = new Interruption();

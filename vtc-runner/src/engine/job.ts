@@ -23,6 +23,10 @@ export interface Settings {
   readonly coverage?: boolean;
   /** Warnings fail the script. */
   readonly strict: boolean;
+  /** Passes what varnishtest passes, although a check did not run. */
+  readonly lenient?: boolean;
+  /** Reports and packs show credentials as they are. */
+  readonly keepSecrets?: boolean;
   /** Where `${tmpdir}` is made. */
   readonly temporaryRoot: string;
   /** `${pwd}`, which relative script paths start from. */
@@ -40,3 +44,9 @@ export interface Simulation {
 
 /** The runs that may follow a failing seed, to find which of its choices mattered. */
 export const MAXIMUM_SHRINKING_RUNS = 400;
+
+/** "name=value", as `-D` and `-p` take it. */
+export function splitAssignment(text: string): [name: string, value: string] {
+  const at = text.indexOf('=');
+  return [text.slice(0, at), text.slice(at + 1)];
+}

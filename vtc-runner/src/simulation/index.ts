@@ -1,7 +1,6 @@
 import type { Host } from '../../../daemon/src/index.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import { MAXIMUM_SHRINKING_RUNS, type Job } from '../engine/job.js';
-import { replayCommand } from '../engine/replay.js';
 import { shrink } from './shrink.js';
 import { type Outcome, runSimulated } from './simulated-run.js';
 import type { Choice } from './world/choices.js';
@@ -18,11 +17,9 @@ export async function simulateScript(job: Job, realHost: Host): Promise<TestResu
   const result = explore
     ? await exploreSeeds(run, seed ?? 1, explore)
     : { ...(await run(seed)).result, seed };
-  const settings = { ...job.settings, simulation: { seed: result.seed } };
   return {
     ...result,
     durationMs: Math.round((realHost.clock.monotonic() - startedAt) * 1000),
-    replay: result.status === 'failed' ? replayCommand({ ...job, settings }) : undefined,
   };
 }
 

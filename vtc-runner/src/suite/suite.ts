@@ -1,11 +1,17 @@
 import { availableParallelism } from 'node:os';
 import { outcomeOf } from '../../../reports/src/outcome.js';
-import { REPORT_VERSION, type RunResult, type TestResult } from '../../../reports/src/results.js';
+import {
+  REPORT_VERSION,
+  type FileCoverage,
+  type RunResult,
+  type TestResult,
+} from '../../../reports/src/results.js';
 import type { Job, Settings } from '../engine/job.js';
-import { replayCommand } from '../engine/replay.js';
 import { CoverageSum } from './coverage.js';
 import type { Executor } from './executor.js';
 import { delaysInMs, startingOrder } from './order.js';
+import { forReports } from './secrets/index.js';
+import { redactCoverage } from './secrets/result.js';
 import { textOf } from './selection.js';
 
 export interface Plan {
@@ -61,7 +67,7 @@ export class Suite {
       interrupted: this.isInterrupted || undefined,
       notRun: notRun.length > 0 ? notRun : undefined,
       coverage: this.plan.settings.coverage
-        ? { files: this.coverage.files, minimumPercent: this.plan.minimumCoveragePercent }
+        ? { files: this.coveredFiles, minimumPercent: this.plan.minimumCoveragePercent }
         : undefined,
     };
   }
@@ -70,6 +76,11 @@ export class Suite {
     this.isInterrupted = true;
     this.queue.length = 0;
     for (const executor of this.executors) executor.interrupt();
+  }
+
+  private get coveredFiles(): readonly FileCoverage[] {
+    const { files } = this.coverage;
+    return this.plan.settings.keepSecrets ? files : files.map(redactCoverage);
   }
 
   private addLane(): void {
@@ -100,7 +111,7 @@ export class Suite {
       const message = `The script was skipped, because ${result.skipReason}`;
       result = { ...result, status: 'failed', failure: { kind: 'harness', message } };
     }
-    return result.failure ? { ...result, replay: result.replay ?? replayCommand(job) } : result;
+    return forReports(job, result);
   }
 
   private async retry(job: Job, executor: Executor, first: TestResult): Promise<TestResult> {

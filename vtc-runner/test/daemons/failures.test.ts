@@ -21,13 +21,14 @@ describe('a script with a daemon', () => {
   before(() => (folder = mkdtempSync(`${tmpdir()}/daemon-words-`)));
   after(() => rmSync(folder, { recursive: true }));
 
-  function run(text): Promise<any> {
+  function run(text, overrides = {}): Promise<any> {
     writeFileSync(`${folder}/a.vtc`, `vtest "A test"\n${text}\n`);
     const lists = { macros: {}, daemonParameters: [], programFolders: [] };
     const folders = { temporaryRoot: folder, workingFolder: folder, keepFolder: 'never' };
     const settings: any = {
       ...lists,
       ...folders,
+      ...overrides,
       simulation: {},
       timeoutSeconds: 20,
       traceBytes: 2 ** 20,
@@ -115,10 +116,23 @@ describe('a script with a daemon', () => {
     expect(failure.message).to.equal('The script ended, and l1 has not seen * Hit');
   });
 
-  it('only warns of an unfinished logexpect that the script has left behind', async () => {
-    const { status, warnings } = await run(
-      `${ONE_REQUEST}\nlogexpect l1 -v v1 {\nexpect * * Hit\nexpect * * ReqURL /b\n} -start\nclient c1 -run`,
+  const LEFT_BEHIND = `${ONE_REQUEST}\nlogexpect l1 -v v1 {\nexpect * * Hit\nexpect * * ReqURL /b\n} -start\nclient c1 -run`;
+
+  it('fails on an unfinished logexpect that the script has left behind', async () => {
+    const { failure } = await run(LEFT_BEHIND);
+    expect(failure.message).to.equal('The script ended, and l1 has not seen * ReqURL "/b"');
+    expect(failure.hint).to.include('--lenient excuses it');
+  });
+
+  it('fails on a forbidden record that -err waits for in vain', async () => {
+    const { failure } = await run(
+      `${ONE_REQUEST}\nlogexpect l1 -v v1 -err {\nfail add * ReqURL /b\n} -start\nclient c1 -run`,
     );
+    expect(failure.message).to.equal('The script ended, and l1 has not seen * ReqURL "/b"');
+  });
+
+  it('only warns of that under --lenient', async () => {
+    const { status, warnings } = await run(LEFT_BEHIND, { lenient: true });
     expect(status).to.equal('passed');
     expect(warnings.map(({ message }) => message)).to.deep.equal([
       'The script ended, and l1 has not seen * ReqURL "/b"',

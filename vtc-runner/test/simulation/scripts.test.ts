@@ -6,6 +6,7 @@ import { runManager } from '../../../daemon/src/manager/index.js';
 import { runWorker } from '../../../daemon/src/worker/control/index.js';
 import { simulateScript } from '../../src/simulation/index.js';
 import { runSimulated } from '../../src/simulation/simulated-run.js';
+import { forReports } from '../../src/suite/secrets/index.js';
 
 const realHost = createNodeHost();
 
@@ -66,7 +67,9 @@ describe('simulated scripts', () => {
 
   it('show the seed that fails, the choices that mattered, and how to replay it', async () => {
     expect(await simulate(IMPATIENT)).to.include({ status: 'passed' });
-    const { seed, replay, failure, traceHash } = await simulate(IMPATIENT, { explore: 100 });
+    const exploring = job(IMPATIENT, { explore: 100 });
+    const result = await simulateScript(exploring, realHost);
+    const { seed, replay, failure, traceHash } = forReports(exploring, result);
     expect(replay).to.equal(`vtc run -v --sim --seed ${seed} a.vtc`);
     // This seed also connects late, which is before the client's timeout starts.
     expect(failure?.details).to.deep.equal([

@@ -29,7 +29,9 @@ import type { Step } from './steps.js';
 
 const LATER_RECORDS_KEPT = 500;
 /** A daemon logs the end of a transaction a moment after its client has finished. */
-const LAST_RECORDS_SECONDS = 1;
+const LENIENT_WAIT_SECONDS = 1;
+/** No client runs by then, so only the daemon's own timers can still make a record. */
+const FINAL_WAIT_SECONDS = 5;
 
 const compileScriptPattern: PatternCompiler = (pattern, ignoreCase) =>
   compilePattern(pattern, { ignoreCase });
@@ -69,7 +71,7 @@ export class LogExpect implements Entity {
     const query = this.compileQuery();
     const driver = await this.daemon.driver(caller);
     await caller.wait(`the log of ${this.daemon.name}`, driver.catchUp());
-    const matcher = new Matcher(this.steps);
+    const matcher = new Matcher(this.steps, this.expectsFailure);
     this.matcher = matcher;
     this.mismatch = undefined;
     this.later = [];
@@ -78,22 +80,32 @@ export class LogExpect implements Entity {
     this.background.start(() => this.watch(cursor, matcher, query).finally(() => cursor.close()));
   }
 
+  /** One that was started and not waited for is waited for now. */
+  async finish(top: Actor): Promise<void> {
+    const { host, settings } = this.script;
+    const seconds = settings.lenient ? LENIENT_WAIT_SECONDS : FINAL_WAIT_SECONDS;
+    const timer = host.clock.after(seconds, () => this.giveUp(top));
+    await this.background.settle(top).finally(() => timer.cancel());
+  }
+
   /**
    * varnishtest cancels one that nobody waits for, and so passes scripts whose records never come.
    * It fails only one that has had no time to begin waiting, as after the script's last command.
    */
-  async finish(top: Actor): Promise<void> {
-    const timer = this.script.host.clock.after(LAST_RECORDS_SECONDS, () => {
-      const { at, written } = this.matcher!.awaited ?? {};
-      const message = `The script ended, and ${this.name} has not seen ${written}`;
-      if (!at) return;
-      if (this.startedByCommand === top.commandCount)
-        return this.actor.fail(new ExpectationFailure(message, { at }));
-      this.actor.warn(message, at, `"logexpect ${this.name} -wait" makes that a failure.`);
-      this.isWatching = false;
-      this.background.cancel();
-    });
-    await this.background.settle(top).finally(() => timer.cancel());
+  private giveUp(top: Actor): void {
+    const { at, written } = this.matcher!.awaited ?? {};
+    if (!at) return;
+    const message = `The script ended, and ${this.name} has not seen ${written}`;
+    const wait = `"logexpect ${this.name} -wait"`;
+    if (this.startedByCommand === top.commandCount)
+      return this.actor.fail(new ExpectationFailure(message, { at }));
+    if (!this.script.settings.lenient) {
+      const hint = `It was given ${FINAL_WAIT_SECONDS} s, and ${wait} waits longer. varnishtest would not notice this, and --lenient excuses it.`;
+      return this.actor.fail(new ExpectationFailure(message, { at, hint }));
+    }
+    this.actor.warn(message, at, `${wait} makes that a failure.`);
+    this.isWatching = false;
+    this.background.cancel();
   }
 
   summary(): string[] {

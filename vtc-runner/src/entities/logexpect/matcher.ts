@@ -18,13 +18,17 @@ export class Matcher {
   private skipped: LogRecord[] = [];
   private skippedCount = 0;
 
-  constructor(private readonly steps: readonly Step[]) {
+  /** Under `-err`, the steps may end with a forbidden record, which is then the one to wait for. */
+  constructor(
+    private readonly steps: readonly Step[],
+    private readonly expectsFailure: boolean,
+  ) {
     this.advance();
   }
 
   /** Undefined once every step is done. */
-  get awaited(): Expectation | undefined {
-    return this.pending.at(0);
+  get awaited(): RecordPattern | undefined {
+    return this.pending.at(0) ?? this.forbidden.at(0);
   }
 
   /** Says whether the record matched. Throws `ExpectationFailure` if it must not be there. */
@@ -62,7 +66,8 @@ export class Matcher {
   }
 
   private skip(record: LogRecord): void {
-    const { at, skip, written } = this.pending[0];
+    const { at, written } = this.awaited!;
+    const skip = this.pending.at(0)?.skip ?? Infinity;
     if (skip === 'alternative' || this.skippedCount >= skip) {
       const within =
         skip === 'alternative' || skip === 0 ? 'as the next record' : `within ${skip + 1} records`;
@@ -90,14 +95,14 @@ export class Matcher {
       const joinsPending =
         step.kind === 'expect' &&
         step.skip === 'alternative' &&
-        this.awaited?.skip === 'alternative';
-      if (this.awaited && !joinsPending) return;
+        this.pending.at(0)?.skip === 'alternative';
+      if (this.pending.length > 0 && !joinsPending) return;
       if (step.kind === 'expect') this.pending.push(step);
       else if (step.kind === 'forbid') this.forbidden.push(step);
       else if (step.kind === 'allowAll') this.forbidden = [];
       else throw new ScriptError('The logexpect reached "abort"', { at: step.at });
     }
-    if (this.awaited || this.forbidden.length === 0) return;
+    if (this.pending.length > 0 || this.forbidden.length === 0 || this.expectsFailure) return;
     throw new ScriptError('The logexpect ends while this is still forbidden', {
       at: this.forbidden[0].at,
       hint: 'End with an "expect" for the last record that matters, then "fail clear".',

@@ -95,7 +95,7 @@ export const stepVerbs: VerbTable<StepContext> = {
     verb<StepContext>({
       name: 'fail',
       values: ['add|clear', '[VXID]', '[TAG]', '[PATTERN]'],
-      help: '`fail add` makes any later record that matches a failure, until `fail clear`, which must come before the end.',
+      help: '`fail add` makes any later record that matches a failure, until `fail clear`, which must come before the end, except under `-err`.',
       check: parseFail,
       run: ({ steps }, call) => steps.push(parseFail(call)),
     }),

@@ -6,6 +6,7 @@ import type { TestResult } from '../../../../reports/src/results.js';
 import { oneLine, type Palette } from '../../../../reports/src/text.js';
 import type { Settings } from '../../engine/job.js';
 import { toBytes } from '../../language/source.js';
+import { redactorFor, textsOf } from '../../suite/secrets/result.js';
 import { UsageError } from '../../suite/usage-error.js';
 import { flatten, outline, without } from '../outline.js';
 import { VariantRunner, type Interruptibly } from '../variant-runner.js';
@@ -47,12 +48,13 @@ export async function compareScript(
     await runner.close();
   }
   const [before, after] = results.map((result) => transcriptOf(result, ignoredHeaders));
+  const show = sides[0].settings.keepSecrets ? String : standInsFor(results, sides[0].settings);
   const actors = [...new Set([...before.keys(), ...after.keys()])].sort();
   const changes = actors.flatMap((actor) =>
-    differences(actor, before.get(actor) ?? [], after.get(actor) ?? [], palette),
+    differences(actor, before.get(actor) ?? [], after.get(actor) ?? [], palette, show),
   );
   const stops = results.flatMap((result, index) =>
-    howItStopped(sides[index].name, result, script.origins),
+    howItStopped(sides[index].name, result, script.origins).map((line) => show(line)),
   );
   const isSame = changes.length === 0 && stops.length === 0;
   const legend = [palette.red(`- ${sides[0].name}`), palette.green(`+ ${sides[1].name}`)];
@@ -62,6 +64,14 @@ export async function compareScript(
     isSame,
     lines: [...(changes.length > 0 ? [...legend, ...changes, ''] : []), ...stops, verdict + caveat],
   };
+}
+
+/** The runs are compared as they were. Only what is printed has stand-ins, the same for both. */
+function standInsFor(
+  [first, second]: readonly TestResult[],
+  settings: Settings,
+): (text: string) => string {
+  return redactorFor(first, settings, textsOf(second)).text;
 }
 
 /** A failed expectation would end a run at the first difference, and hide the others. */
@@ -88,7 +98,13 @@ function withVcl(file: string, text: string, sides: readonly Side[], vcl: string
 }
 
 /** Each changed line stands below the first line of its message. */
-function differences(actor: string, before: string[], after: string[], palette: Palette): string[] {
+function differences(
+  actor: string,
+  before: string[],
+  after: string[],
+  palette: Palette,
+  show: (text: string) => string,
+): string[] {
   const lines: string[] = [];
   let heading: string | undefined;
   let number = 0;
@@ -96,12 +112,13 @@ function differences(actor: string, before: string[], after: string[], palette: 
     for (const line of value) {
       const isFirstLine = !line.startsWith(' ');
       if (isFirstLine && !added)
-        heading = `${actor}, message ${++number}${removed ? '' : `: ${line}`}`;
+        heading = `${actor}, message ${++number}${removed ? '' : `: ${show(line)}`}`;
       if (!added && !removed) continue;
       if (heading !== undefined || lines.length === 0)
         lines.push('', palette.bold(oneLine(heading ?? actor)));
       heading = undefined;
-      lines.push(added ? palette.green(`+ ${oneLine(line)}`) : palette.red(`- ${oneLine(line)}`));
+      const shown = oneLine(show(line));
+      lines.push(added ? palette.green(`+ ${shown}`) : palette.red(`- ${shown}`));
     }
   }
   return lines;

@@ -16,6 +16,22 @@ export interface Pack {
   readonly files: Readonly<Record<string, PackedFile>>;
   /** As in the JSON report, with the trace. */
   readonly result: TestResult;
+  /** The credentials that were taken out of the command and the files. */
+  readonly withheld?: readonly Withheld[];
+}
+
+export interface Withheld {
+  readonly standIn: string;
+  /** Such as "site.vcl:12". */
+  readonly places: readonly string[];
+}
+
+export function withheldLines({ withheld }: Pack): string[] {
+  if (!withheld) return [];
+  return [
+    'Credentials were replaced. If the failure depends on the value of one, supply it in place of:',
+    ...withheld.map(({ standIn, places }) => `  ${standIn} in ${places.join(', ')}`),
+  ];
 }
 
 export interface PackedFile {

@@ -8,9 +8,17 @@ import { replayCommand } from '../../engine/replay.js';
 import { dependenciesOf } from '../../suite/dependencies.js';
 import { LocalExecutor } from '../../suite/local-executor.js';
 import { packageVersion } from '../../suite/package.js';
+import { replayed } from '../../suite/secrets/index.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
 import { readScript } from '../whole-script.js';
-import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
+import {
+  MAXIMUM_PACKED_BYTES,
+  PACK_VERSION,
+  withheldLines,
+  type Pack,
+  type PackedFile,
+} from './format.js';
+import { withhold } from './withhold.js';
 
 function isBelow(folder: string, path: string): boolean {
   return !/^\.\.(\/|$)/.test(relative(folder, path));
@@ -38,24 +46,24 @@ export async function packScript(
     isBelow(root, path) && isBelow(realpathSync(root), realpathSync(path));
   const named = [...dependenciesOf(file, settings)];
   const paths = named.filter((path) => path === resolve(file) || isOurs(path));
-  const simulation = settings.simulation && { seed: result.seed };
+  const job = { ...replayed({ file, settings }, result), file: relative(root, file) };
+  const files = readFiles(root, paths);
   const pack: Pack = {
     format: 'vtc-pack',
     version: PACK_VERSION,
-    command: replayCommand({ file: relative(root, file), settings: { ...settings, simulation } }),
     versions: await versionsFor(settings),
-    files: readFiles(root, paths),
-    result,
+    ...(settings.keepSecrets
+      ? { command: replayCommand(job), files, result }
+      : withhold(job, files, result)),
   };
   try {
     writeFileSync(output, `${JSON.stringify(pack, null, 1)}\n`, { flag: 'wx' });
   } catch (error) {
     throw new UsageError(`Cannot write ${output}: ${causeOf(error)}`);
   }
-  console.log(
-    `Wrote ${output}. Read it before you share it: it holds the trace, and these files as they are.`,
-  );
+  console.log(`Wrote ${output}. Read it before you share it: it holds the trace, and these files.`);
   for (const name of Object.keys(pack.files)) console.log(`  ${name}`);
+  for (const line of withheldLines(pack)) console.log(line);
   for (const path of named.filter((path) => !paths.includes(path)))
     console.log(`Left out, being outside ${root}: ${path}`);
   return 0;

@@ -5,7 +5,13 @@ import { oneLine } from '../../../../reports/src/text.js';
 import { shellQuote } from '../../engine/replay.js';
 import { readJson } from '../../suite/json-file.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
-import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
+import {
+  MAXIMUM_PACKED_BYTES,
+  PACK_VERSION,
+  withheldLines,
+  type Pack,
+  type PackedFile,
+} from './format.js';
 
 /** Encoding and the trace make a pack larger than its files. */
 const MAXIMUM_PACK_BYTES = 8 * MAXIMUM_PACKED_BYTES;
@@ -25,6 +31,7 @@ export function unpack(file: string, folder: string): void {
   const lines = [
     `It failed with: ${pack.result?.failure?.message}`,
     ...Object.entries(pack.versions ?? {}).map(([name, version]) => `  ${name} ${version}`),
+    ...withheldLines(pack),
     'A script can run any command, so read it and this line before you run it again:',
     `  cd ${shellQuote(folder)} && ${pack.command}`,
   ];
@@ -55,5 +62,8 @@ function readPack(file: string): Pack {
       throw new UsageError(`${file}: ${quoted} lacks its content or encoding`);
     }
   }
+  const { withheld = [] } = pack;
+  if (!Array.isArray(withheld) || !withheld.every((each) => Array.isArray(each?.places)))
+    throw new UsageError(`${file}: "withheld" must list stand-ins with their places`);
   return pack as Pack;
 }

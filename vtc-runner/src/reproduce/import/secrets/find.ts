@@ -16,6 +16,10 @@ const JSON_WEB_TOKEN = /(?<![\w-])eyJ[\w-]{5,}\.[\w-]{5,}\.[\w-]*/g;
 /** A cookie such as "lang=en" or "beta=true" hides nothing, and VCL often tests its value. */
 const HARMLESS_COOKIE = /^(?:.{0,4}|false|deleted)$/s;
 
+export function isSensitiveName(name: string): boolean {
+  return SENSITIVE_NAME.test(name);
+}
+
 export function inHeader([name, value]: Header, swap: Swap): string {
   if (/^cookie$/i.test(name)) return value.replace(/[^;]+/g, (pair) => inCookie(pair, swap));
   if (/^set-cookie2?$/i.test(name)) return value.replace(/^[^;]+/, (pair) => inCookie(pair, swap));
@@ -45,7 +49,7 @@ function inAddresses(value: string, swap: Swap): string {
 }
 
 /** Long, and with letters of both cases and digits, or all hexadecimal. */
-function looksRandom(value: string): boolean {
+export function looksRandom(value: string): boolean {
   const isMixed = [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(value));
   return /^[\da-f]{32,}$/i.test(value) || (isMixed && /^[\w%+=.~-]{24,}$/.test(value));
 }

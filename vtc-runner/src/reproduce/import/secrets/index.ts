@@ -3,21 +3,13 @@ import type { Capture, Exchange, Header, Request, Response } from '../capture.js
 import { MAXIMUM_KEPT_BODY_BYTES } from '../limits.js';
 import type { ReportedVcl } from '../vcl.js';
 import { inBody, inHeader, inUrls, type Swap } from './find.js';
+import { PROTOCOL_HEADER, protocolWordsOf } from './protocol.js';
 import { StandIns } from './stand-ins.js';
-
-/** Caching depends on these, and they hold no secrets. */
-const PROTOCOL_HEADER =
-  /^(?:host|accept.*|cache-control|surrogate-control|pragma|vary|connection|content-(?:type|length|encoding|range)|transfer-encoding|range|date|expires|age|last-modified|if-modified-since|x-varnish)$/i;
 
 /** Changes the capture and the VCL in place, and returns how many values it replaced. */
 export function replaceSecrets(capture: Capture, vcl: ReportedVcl | undefined): number {
   const messages = messagesOf(capture);
-  const protocolWords = new Set(
-    messages
-      .flatMap(({ headers }) => headers.filter(([name]) => PROTOCOL_HEADER.test(name)))
-      .flatMap(([, value]) => [...value.split(/[,;= ]+/), ...value.split(/\W+/)])
-      .filter((each) => !/^\d+$/.test(each)),
-  );
+  const protocolWords = protocolWordsOf(messages.flatMap(({ headers }) => headers));
   const standIns = new StandIns((value) => protocolWords.has(value));
   for (const exchange of capture.exchanges) {
     exchange.clientAddress &&= standIns.address(exchange.clientAddress);

@@ -2,7 +2,11 @@ import { isIPv6 } from 'node:net';
 import type { Swap } from './find.js';
 
 /** A shorter secret is replaced only where it was found, since it may be an ordinary word elsewhere. */
-const SHORTEST_SOUGHT = 5;
+export const SHORTEST_SOUGHT = 5;
+/** A log cuts a long record without a mark, so this much of a secret counts at the end of a text. */
+const SHORTEST_UNMARKED_START = 12;
+
+type Sought = readonly [text: string, standIn: string];
 
 /** One stand-in for each secret: equal values stay equal, and different ones different. */
 export class StandIns implements Swap {
@@ -10,10 +14,18 @@ export class StandIns implements Swap {
   private readonly secrets = new Map<string, string>();
   private readonly given = new Set<string>();
   /** What `replaceKnown` looks for, by its first characters. */
-  private readonly sought = new Map<string, [text: string, standIn: string][]>();
+  private readonly sought = new Map<string, Sought[]>();
 
-  /** `isPublic` tells a value that the script must show anyway, such as its host name. */
-  constructor(private readonly isPublic: (value: string) => boolean) {}
+  private lastNumber = 0;
+
+  /**
+   * `isPublic` tells a value that the script must show anyway, such as its host name, and `isTaken`
+   * one that cannot be a stand-in, since it already means something else.
+   */
+  constructor(
+    private readonly isPublic: (value: string) => boolean,
+    private readonly isTaken: (standIn: string) => boolean = () => false,
+  ) {}
 
   get count(): number {
     return this.given.size;
@@ -21,10 +33,12 @@ export class StandIns implements Swap {
 
   secret(value: string): string {
     if (value === '' || this.given.has(value) || this.isPublic(value)) return value;
-    return (
-      this.secrets.get(value) ??
-      this.add(this.secrets, value, likeness(value, this.secrets.size + 1))
-    );
+    const known = this.secrets.get(value);
+    if (known !== undefined) return known;
+    let standIn: string;
+    do standIn = likeness(value, ++this.lastNumber);
+    while (this.isTaken(standIn));
+    return this.add(this.secrets, value, standIn);
   }
 
   /** From the ranges that are set aside for documentation and tests. */
@@ -43,9 +57,11 @@ export class StandIns implements Swap {
     let [result, copied] = ['', 0];
     for (let at = 0; at + SHORTEST_SOUGHT <= text.length; at++) {
       const candidates = this.sought.get(text.slice(at, at + SHORTEST_SOUGHT));
-      const found = candidates?.find(
-        ([secret]) => text.startsWith(secret, at) && standsAlone(text, at, secret),
-      );
+      if (!candidates) continue;
+      const found =
+        candidates.find(
+          ([secret]) => text.startsWith(secret, at) && standsAlone(text, at, secret),
+        ) ?? cutShort(text, at, candidates);
       if (!found) continue;
       result += text.slice(copied, at) + found[1];
       copied = at + found[0].length;
@@ -57,7 +73,7 @@ export class StandIns implements Swap {
   private add(known: Map<string, string>, value: string, standIn: string): string {
     known.set(value, standIn);
     this.given.add(standIn);
-    for (const spelling of new Set([value, encodeURIComponent(value), percentDecoded(value)])) {
+    for (const spelling of spellingsOf(value)) {
       const start = spelling.slice(0, SHORTEST_SOUGHT);
       const others = this.sought.get(start) ?? [];
       const shorter = others.findIndex(([text]) => text.length < spelling.length);
@@ -72,6 +88,29 @@ export class StandIns implements Swap {
 function likeness(value: string, count: number): string {
   if (/^[\da-f]{8,64}$/i.test(value)) return String(count).padStart(value.length, '0');
   return /^\d+$/.test(value) ? `9${String(count).padStart(6, '0')}` : `secret${count}`;
+}
+
+/** In a URL, in quotes, and line by line, as a program's output is shown. */
+function spellingsOf(value: string): Set<string> {
+  const lines = value.split(/\r?\n/).filter((line) => line.length >= SHORTEST_UNMARKED_START);
+  const quoted = JSON.stringify(value).slice(1, -1);
+  const encoded = encodeURIComponent(value.replace(/\p{Cs}/gu, '\ufffd'));
+  return new Set([value, encoded, percentDecoded(value), quoted, ...lines]);
+}
+
+/** The start of a secret, where a text was cut in the middle of it. */
+function cutShort(text: string, at: number, candidates: readonly Sought[]): Sought | undefined {
+  for (const [secret, standIn] of candidates) {
+    let length = 0;
+    while (length < secret.length && secret[length] === text[at + length]) length++;
+    // The secret may go on with a dot, just as the mark does.
+    if (text[at + length - 1] === '.' && text[at + length] === '.') length--;
+    const isCut =
+      /^"?\.\.\./.test(text.slice(at + length, at + length + 4)) ||
+      (at + length === text.length && length >= SHORTEST_UNMARKED_START);
+    if (isCut && length < secret.length) return [secret.slice(0, length), standIn];
+  }
+  return undefined;
 }
 
 function percentDecoded(value: string): string {

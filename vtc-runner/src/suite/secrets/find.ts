@@ -1,0 +1,73 @@
+// Where the importer's rules apply in text that is not a parsed message: a trace, a script, VCL.
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import {
+  inBody,
+  inHeader,
+  isSensitiveName,
+  looksRandom,
+  type Swap,
+} from '../../reproduce/import/secrets/find.js';
+
+/** On a line of its own, in `curl -v`, in a difference, or in a log record. */
+const HEADER_LINE = /^((?:[-+<>] +|.{0,40}?\b[A-Z]\w+ +[bc-] )?([\w-]{1,100}):[ \t]*)([^\r\n]+)/gm;
+
+/** Each has the header's name in its second group, and the value in its third. */
+const WRITTEN_HEADERS = [
+  /((?:"|\\n)([\w-]{1,100}): *)((?:[^"\\\r\n]|\\"){1,8192})/g,
+  /('([\w-]{1,100}): *)([^'\r\n]{1,8192})/g,
+  /(\{([\w-]{1,100}): *)([^{}\r\n]{1,8192})/g,
+  /(\bhttp\.([\w-]{1,100}) *[=!]?= *\{?")([^"\r\n]{1,8192})/g,
+  /(\bhttp\.([\w-]{1,100}) +[=!]= +)(?![a-z_]+\.[a-z])([^\s"{<;)]{1,8192})/g,
+  /(-(?:hdr|litHdr) ([\w-]{1,100}) +"?)((?<=")[^"\r\n]{1,8192}|[^\s"{]{1,8192})/g,
+];
+
+/** As shells, flags and `setenv` give a name its value. */
+const ASSIGNMENTS = [
+  /((?<![^\s"'{])(?:-D|--?)?([A-Za-z_][\w-]{0,99})=["']?)([^\s"'&;<>=][^\s"'&;<>]{0,8191})/g,
+  /(\bsetenv +(?:-ifunset +)?(\w{1,100}) +"?)([^\s"{]{1,8192})/g,
+];
+
+const CURL_PASSWORD = /(?<= (?:-u|--user) ["']?[^\s:]{1,100}:)[^\s"']+/g;
+
+/** A macro, a variable or a pattern names a value, and is not one. */
+const PLACEHOLDER = /\$[{(]|^\$\w+$|^\^|\.[*+]|^<undef>$/;
+
+export function inText(text: string, outer: Swap): string {
+  const swap: Swap = {
+    ...outer,
+    secret: (value) => (PLACEHOLDER.test(value) ? value : outer.secret(value)),
+  };
+  const asHeader = (_: string, start: string, name: string, value: string): string =>
+    start + inHeader([name, value], swap);
+  const asAssignment = (whole: string, start: string, name: string, value: string): string =>
+    holdsCredential(name, value) ? start + swap.secret(value) : whole;
+  let result = inBody(text, swap).replace(CURL_PASSWORD, swap.secret);
+  for (const pattern of [HEADER_LINE, ...WRITTEN_HEADERS])
+    result = result.replace(pattern, asHeader);
+  for (const pattern of ASSIGNMENTS) result = result.replace(pattern, asAssignment);
+  return result;
+}
+
+/** The value of a macro, a parameter or a variable of the environment. */
+export function inSetting(name: string, value: string, swap: Swap): string {
+  if (isPath(value)) return value;
+  const isHeader = /^cookie$|authorization$/i.test(name);
+  if (isHeader) return inHeader([name, value], swap);
+  const isSecret = holdsCredential(name, value) || looksRandom(value);
+  return isSecret ? swap.secret(value) : inText(value, swap);
+}
+
+function holdsCredential(name: string, value: string): boolean {
+  return (isSensitiveName(name) || /[_-]key$/i.test(name)) && !isPath(value);
+}
+
+/** `PWD` and `-Dsecret_file` say where something is. A key in base64 may also start with a slash. */
+function isPath(value: string): boolean {
+  if (!/^\.{0,2}\//.test(value)) return false;
+  return existsSync(value) || /^\/(?:tmp|run|etc|var)\//.test(value) || isFolderBelowRoot(value);
+}
+
+function isFolderBelowRoot(path: string): boolean {
+  return dirname(path) !== '/' && existsSync(dirname(path));
+}
