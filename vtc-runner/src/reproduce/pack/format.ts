@@ -26,14 +26,6 @@ export interface Withheld {
   readonly places: readonly string[];
 }
 
-export function withheldLines({ withheld }: Pack): string[] {
-  if (!withheld) return [];
-  return [
-    'Credentials were replaced. If the failure depends on the value of one, supply it in place of:',
-    ...withheld.map(({ standIn, places }) => `  ${standIn} in ${places.join(', ')}`),
-  ];
-}
-
 export interface PackedFile {
   readonly encoding: 'utf8' | 'base64';
   readonly content: string;

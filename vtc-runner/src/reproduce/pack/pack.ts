@@ -11,14 +11,8 @@ import { packageVersion } from '../../suite/package.js';
 import { replayed } from '../../suite/secrets/index.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
 import { readScript } from '../whole-script.js';
-import {
-  MAXIMUM_PACKED_BYTES,
-  PACK_VERSION,
-  withheldLines,
-  type Pack,
-  type PackedFile,
-} from './format.js';
-import { withhold } from './withhold.js';
+import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
+import { withheldLines, withhold } from './withhold.js';
 
 function isBelow(folder: string, path: string): boolean {
   return !/^\.\.(\/|$)/.test(relative(folder, path));

@@ -5,13 +5,8 @@ import { oneLine } from '../../../../reports/src/text.js';
 import { shellQuote } from '../../engine/replay.js';
 import { readJson } from '../../suite/json-file.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
-import {
-  MAXIMUM_PACKED_BYTES,
-  PACK_VERSION,
-  withheldLines,
-  type Pack,
-  type PackedFile,
-} from './format.js';
+import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
+import { withheldLines } from './withhold.js';
 
 /** Encoding and the trace make a pack larger than its files. */
 const MAXIMUM_PACK_BYTES = 8 * MAXIMUM_PACKED_BYTES;

@@ -62,3 +62,11 @@ export function withhold(job: Job, files: Pack['files'], result: TestResult): Co
     withheld: withheld.length > 0 ? withheld : undefined,
   };
 }
+
+export function withheldLines({ withheld }: Pack): string[] {
+  if (!withheld) return [];
+  return [
+    'Credentials were replaced. If the failure depends on the value of one, supply it in place of:',
+    ...withheld.map(({ standIn, places }) => `  ${standIn} in ${places.join(', ')}`),
+  ];
+}
