@@ -64,6 +64,15 @@ describe('an ACL', () => {
     expect(aclOf('-fold', entries).messages).to.equal('');
   });
 
+  it('sums up its warnings if it is folded very often', () => {
+    const entries = Array.from({ length: 4096 }, (_, at) => `"10.0.${at >> 8}.${at & 255}";\n`);
+    const { messages, size } = aclOf('', entries.join(''));
+    expect(size).to.equal(1);
+    expect(messages)
+      .to.match(/ACL a: 4\d{3} more entries were folded/)
+      .and.have.length.below(20_000);
+  });
+
   it('keeps the families apart, and takes short IPv4 addresses as networks', () => {
     const { matches } = aclOf('', '"::"/0; "10.1"; ("no..name");');
     expect(['::1', '10.1.255.3', '10.2.0.0', '0.0.0.0'].map(matches)).to.deep.equal([

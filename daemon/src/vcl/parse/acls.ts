@@ -1,9 +1,13 @@
 import { formatIp, parseIp, withoutZone, SystemError } from '../../host/index.js';
 import { at, reject } from '../source/diagnostics.js';
 import type { Token } from '../source/token.js';
+import type { Unit } from '../unit.js';
 import { type Network, Networks } from './acl-networks.js';
 import { define, readPlainName } from './names.js';
 import type { Parser } from './parser.js';
+
+/** A long list folds thousands of times, and its warnings must still fit in a CLI response. */
+const MAXIMUM_FOLD_WARNING_BYTES = 16 << 10;
 
 const DEFAULT_FLAGS = { log: false, table: false, pedantic: true, fold: true, report: true };
 type Flags = typeof DEFAULT_FLAGS;
@@ -117,6 +121,16 @@ function networksOf(parser: Parser, entry: Entry, flags: Flags): Network[] {
   return found.map((bytes) => toNetwork([...bytes], mask ?? 8 * bytes.length, entry, flags));
 }
 
+function fold(name: string, networks: Networks, reports: boolean, unit: Unit): void {
+  let unreported = 0;
+  networks.fold((describe) => {
+    if (!reports) return;
+    if (unit.warnings.length < MAXIMUM_FOLD_WARNING_BYTES) unit.warn(describe());
+    else unreported++;
+  });
+  if (unreported > 0) unit.warn(`ACL ${name}: ${unreported} more entries were folded.\n`);
+}
+
 export function readAcl(parser: Parser): void {
   const { name } = define(parser, readPlainName(parser, 'ACL'), 'acl');
   const flags = readFlags(parser);
@@ -125,7 +139,7 @@ export function readAcl(parser: Parser): void {
   while (!parser.accept('}')) {
     for (const network of networksOf(parser, readEntry(parser), flags)) networks.add(network);
   }
-  if (flags.fold) networks.fold((describe) => flags.report && parser.unit.warn(describe()));
+  if (flags.fold) fold(name, networks, flags.report, parser.unit);
   parser.unit.acls.push({
     name,
     logs: flags.log,
