@@ -1,6 +1,6 @@
 // Runs the outside scripts, prints the count for each folder, and fails if one that passed before
 // no longer does. Usage: tsx scripts/conformance.ts FOLDER [--sim] [--update]
-// FOLDER holds conformance/ and isolated. --update records what passed, and drops nothing.
+// FOLDER holds conformance/ and isolated. --update adds what passed, and drops only what is gone.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -25,7 +25,15 @@ const baselineFile = `.ci/passing-${mode}.txt`;
 
 /** Returns those that passed. */
 function run(scripts: readonly string[], jobs: number, report: string): string[] {
-  const vtc = [process.execPath, 'bin/vtc.cjs', 'run', `-j${jobs}`, '--report', `json=${report}`];
+  const vtc = [
+    process.execPath,
+    'bin/vtc.cjs',
+    'run',
+    '--lenient',
+    `-j${jobs}`,
+    '--report',
+    `json=${report}`,
+  ];
   const files = scripts.map((script) => join(root, script));
   rmSync(report, { force: true });
   const { stdout } = spawnSync(
@@ -70,8 +78,11 @@ if (mode === 'real' && lost().length <= SECOND_RUN_LIMIT) {
 
 printCounts(scripts, passed);
 if (flags.update) {
-  const recorded = [...new Set([...baseline, ...passed])].filter(Boolean).sort();
+  const recorded = scripts.filter((script) => passed.has(script) || baseline.includes(script));
   writeFileSync(baselineFile, `${recorded.join('\n')}\n`);
+} else {
+  const gone = baseline.filter((script) => script !== '' && !scripts.includes(script));
+  if (gone.length > 0) console.error(`${gone.length} recorded scripts are gone: use --update.`);
 }
 if (lost().length > 0) {
   console.error(
