@@ -33,9 +33,11 @@ function bodyIn(
 }
 
 function hash(context: VclContext): void {
+  const { request } = context;
   const body = bodyIn('hash', context, 'hash_req_body can only be used in vcl_hash{}');
   // The cache keeps each object's whole key, so the body goes in as a digest.
-  if (body) context.request?.hash.add(sha256(body).toString('hex'));
+  if (body) request?.hash.add(sha256(body).toString('hex'));
+  else if (body === undefined && request?.body) request.hash.isIncomplete = true;
 }
 
 function log(context: VclContext, prefix: string | undefined, lineBytes: number): void {
@@ -65,7 +67,7 @@ export const BODYACCESS: Vmod = {
     },
     {
       signature: 'VOID hash_req_body()',
-      help: 'In `vcl_hash`, makes the kept body a part of the cache key.',
+      help: 'In `vcl_hash`, makes the kept body a part of the cache key. If there is a body that was not kept, a miss becomes a pass.',
       call: hash,
     },
     {

@@ -63,11 +63,19 @@ function hitInGrace(
   return callVcl(request, request.vcl.subroutines.hit, (_, action) => {
     if (action === 'deliver') {
       request.worker.counters.main.cache_hit_grace++;
-      if (placeholder && !request.req.withholdsHeader) refresh(request, placeholder, object);
+      if (placeholder && mayFillCache(request)) refresh(request, placeholder, object);
     }
     placeholder?.release();
     return afterHit(request, action);
   });
+}
+
+/**
+ * Whether the key tells all that the backend's answer depends on. VCL may have hashed a header that
+ * Connection keeps from the backend, whose answer would then be stored for those who do send it.
+ */
+function mayFillCache({ hash, req }: Request): boolean {
+  return !hash.isIncomplete && !req.withholdsHeader;
 }
 
 function refresh(request: Request, placeholder: CachedObject, stale: CachedObject): void {
@@ -90,9 +98,7 @@ function miss(
   request.object = placeholder;
   request.stale = stale;
   return callVcl(request, request.vcl.subroutines.miss, (_, action) => {
-    // VCL may have hashed a header that Connection keeps from the backend, whose answer would then
-    // be stored for those who do send it.
-    if (action === 'fetch' && !request.req.withholdsHeader) {
+    if (action === 'fetch' && mayFillCache(request)) {
       request.worker.counters.main.cache_miss++;
       return fetch(request, 'fetch', placeholder);
     }

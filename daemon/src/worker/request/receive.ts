@@ -98,6 +98,7 @@ function hash(request: Request, verdict: Verdict): Next<Request> {
   if (!request.continuesLate) request.sendContinue();
   if (verdict !== 'pass' && verdict !== 'pipe') normalizeEncoding(request);
   request.hash.key = '';
+  request.hash.isIncomplete = false;
   request.verdict = verdict;
   return callVcl(request, request.vcl.subroutines.hash, afterHash);
 }

@@ -6,6 +6,8 @@ import { sha256 } from '../../sha256.js';
  */
 export class RequestHash {
   key = '';
+  /** Something that VCL wanted in the key is not in it. */
+  isIncomplete = false;
 
   /** `hash_data`. A mark ends each piece, so that "ab", "c" is not "a", "bc". */
   add(piece: string): void {
