@@ -51,13 +51,13 @@ function junk(reason: string): ProxyDecoding {
  */
 export function decodeProxyHeader(bytes: Buffer, isStrict = false): ProxyDecoding {
   const start = bytes.toString('latin1', 0, V2_SIGNATURE.length);
-  if (start.startsWith(V1_SIGNATURE)) return decodeVersion1(bytes, isStrict);
+  if (start.startsWith(V1_SIGNATURE)) return decodeVersion1(bytes);
   if (start === V2_SIGNATURE) return decodeVersion2(bytes, isStrict);
   if (V1_SIGNATURE.startsWith(start) || V2_SIGNATURE.startsWith(start)) return INCOMPLETE;
   return junk('PROXY: No signature');
 }
 
-function decodeVersion1(bytes: Buffer, isStrict: boolean): ProxyDecoding {
+function decodeVersion1(bytes: Buffer): ProxyDecoding {
   const text = bytes.toString('latin1', 0, LONGEST_V1_BYTES);
   const lengthBytes = text.indexOf('\n') + 1;
   if (lengthBytes === 0) {
@@ -71,7 +71,8 @@ function decodeVersion1(bytes: Buffer, isStrict: boolean): ProxyDecoding {
   if (protocol === 'UNKNOWN') return { kind: 'header', version: 1, lengthBytes };
   if (fields.length !== 5) return junk(`PROXY1: Too ${fields.length < 5 ? 'few' : 'many'} fields`);
   if (protocol !== 'TCP4' && protocol !== 'TCP6') return junk('PROXY1: Wrong TCP[46] field');
-  if (isStrict && [clientPort, serverPort].some((port) => /^0\d/.test(port)))
+  // Another reader may take it for octal.
+  if ([clientPort, serverPort].some((port) => /^0\d/.test(port)))
     return junk('PROXY1: Port starts with 0');
   const ipBytes = protocol === 'TCP4' ? 4 : 16;
   const client = parseAddress(clientIp, clientPort, ipBytes);
