@@ -66,6 +66,14 @@ export interface Listener {
   /** After an error, such as `EMFILE`, accepting pauses briefly and then goes on by itself. */
   startAccepting(accepted: (result: Connection | SystemError) => void): void;
   stopAccepting(): void;
+  /** Accepts, before it returns, the connections that wait now. An error is the last in the list. */
+  acceptBacklog(): (Connection | SystemError)[];
+  /**
+   * For a socket that is about to close: no connection joins its backlog any more, in any process,
+   * so none is reset. A TCP client tries again by itself, and a Unix one is refused. It cannot be
+   * undone, and does nothing where the system forbids it.
+   */
+  sealBacklog(): void;
   setBacklog(backlog: number): void;
   /** Connections that arrive later inherit it, at no cost to each. */
   setOption(option: SocketOption, value: number | string): void;

@@ -205,3 +205,30 @@ describe('host: listening and connecting', () => {
     expect(await failureOf(named)).to.equal('EAI_NONAME');
   });
 });
+
+describe('host: the backlog', () => {
+  for (const family of ['tcp', 'unix']) {
+    onBothHosts(`of a sealed ${family} socket gains nobody, and loses nobody`, async (stage) => {
+      const unix = { family: 'unix', path: `${stage.folder}/web.sock` };
+      const listener = stage.listen(family === 'unix' ? unix : ANY_PORT);
+      const clients = [
+        await stage.connect(listener.address),
+        await stage.connect(listener.address),
+      ];
+      listener.sealBacklog();
+      const latecomer = failureOf(() => stage.connect(listener.address));
+      await stage.sleep(0.05);
+      const accepted: any[] = listener.acceptBacklog();
+      expect(accepted).to.have.length(2);
+      expect(listener.acceptBacklog()).to.eql([]);
+      listener.close();
+      for (const connection of accepted) {
+        connection.write('served');
+        connection.close();
+      }
+      for (const client of clients) await client.read().hears('end');
+      expect(clients.map(({ text }) => text)).to.eql(['served', 'served']);
+      expect(await latecomer).to.equal('ECONNREFUSED');
+    });
+  }
+});

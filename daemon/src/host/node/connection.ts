@@ -22,7 +22,7 @@ import {
 import { peerCredentialsOf, resetOnClose, setSocketOption, tcpInfoOf } from './socket-options.js';
 import { type Part, partsAfter, READ_BYTES } from './transfer.js';
 
-const SHUT_READ = 0;
+export const SHUT_READ = 0;
 const SHUT_WRITE = 1;
 /** After one of these, a short read does not prove that nothing is left to learn. */
 const UNUSUAL = PEER_ENDED | HUNG_UP | FAILED | URGENT;

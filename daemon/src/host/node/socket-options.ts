@@ -1,5 +1,5 @@
 import type { PeerCredentials, SocketOption, TcpInfo } from '../network.js';
-import { checked, libc, SOL_SOCKET } from './libc.js';
+import { addressOf, checked, libc, SOL_SOCKET } from './libc.js';
 
 const IPPROTO_IP = 0;
 const IPPROTO_TCP = 6;
@@ -14,6 +14,7 @@ const OPTIONS = {
   keepAlive: [SOL_SOCKET, 9],
   linger: [SOL_SOCKET, 13],
   peerCredentials: [SOL_SOCKET, 17],
+  attachFilter: [SOL_SOCKET, 26],
   isListening: [SOL_SOCKET, 30],
   pacingRate: [SOL_SOCKET, 47],
   typeOfService: [IPPROTO_IP, 1],
@@ -54,6 +55,26 @@ export function setSocketOption(
 
 export function resetOnClose(descriptor: number): void {
   trySet(descriptor, 'linger', Int32Array.of(1, 0));
+}
+
+/**
+ * Classic BPF, two words an instruction (filter.h), for a little-endian machine. A TCP socket's
+ * filter sees each segment from its TCP header on.
+ */
+const DROP_SYN = [
+  [0x0000_0030, 13], // Load the byte of flags.
+  [0x0100_0045, 0x02], // Unless SYN is set, skip one.
+  [0x0000_0006, 0], // Drop.
+  [0x0000_0006, -1], // Keep.
+];
+
+/** A listener ignores new handshakes from now on, and completes those that have begun. */
+export function dropConnectionRequests(descriptor: number): void {
+  // `struct sock_fprog`, with the instructions behind it so that they live as long as it does.
+  const program = Int32Array.from([DROP_SYN.length, 0, 0, 0, ...DROP_SYN.flat()]);
+  const header = program.subarray(0, 4);
+  new BigUint64Array(program.buffer)[1] = BigInt(addressOf(program)) + BigInt(header.byteLength);
+  trySet(descriptor, 'attachFilter', header);
 }
 
 export function getOption(descriptor: number, option: Option, sizeBytes = 4): Buffer | undefined {

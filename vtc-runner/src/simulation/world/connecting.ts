@@ -68,14 +68,15 @@ export class Connecting implements PendingConnection {
     scheduler.schedule(this.next, isUnix ? UNIX_RETRY_SECONDS : SYN_RETRY_SECONDS[this.retries++]);
   }
 
-  /** Undefined while the backlog is full. */
+  /** Undefined while the backlog is full or sealed. */
   private handshake(): Connection | undefined {
     const { owner, target } = this;
     owner.requireDescriptor();
     if (this.retries === SYN_RETRY_SECONDS.length) throw systemError('ETIMEDOUT');
     const source = target.family === 'unix' ? UNNAMED : this.sourceFor(target);
     const binding = owner.kernel.ports.findListening(target, owner);
-    if (binding.isFull) return undefined;
+    if (binding.isSealed && target.family === 'unix') throw systemError('ECONNREFUSED');
+    if (binding.isFull || binding.isSealed) return undefined;
     const [ours, theirs] = Socket.pair(this.name, [source, owner], [target, binding.owner]);
     theirs.options = new Map(binding.options);
     binding.queue.push(theirs);

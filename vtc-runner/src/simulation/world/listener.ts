@@ -53,6 +53,20 @@ export class SimulatedListener implements Listener, Resource {
     this.binding.acceptors.delete(this.wake);
   }
 
+  acceptBacklog(): (Connection | SystemError)[] {
+    const results: (Connection | SystemError)[] = [];
+    while (this.descriptor >= 0 && this.binding.queue.length > 0) {
+      const connection = this.acceptOne();
+      if (!connection) return [...results, systemError('EMFILE')];
+      results.push(connection);
+    }
+    return results;
+  }
+
+  sealBacklog(): void {
+    if (this.descriptor >= 0) this.binding.isSealed = true;
+  }
+
   setBacklog(backlog: number): void {
     if (this.descriptor < 0) throw systemError('EBADF');
     this.binding.backlog = backlog;
@@ -83,9 +97,14 @@ export class SimulatedListener implements Listener, Resource {
   private accept(): void {
     const { accepted, owner } = this;
     if (accepted === undefined || this.binding.queue.length === 0) return;
-    const socket = owner.hasSpareDescriptor ? this.binding.queue.shift() : undefined;
-    if (socket) this.wake();
+    const connection = this.acceptOne();
+    if (connection) this.wake();
     else owner.kernel.scheduler.schedule(this.accepting, PAUSE_AFTER_ERROR_SECONDS);
-    accepted(socket ? new SimulatedConnection(owner, socket) : systemError('EMFILE'));
+    accepted(connection ?? systemError('EMFILE'));
+  }
+
+  private acceptOne(): Connection | undefined {
+    const socket = this.owner.hasSpareDescriptor ? this.binding.queue.shift() : undefined;
+    return socket && new SimulatedConnection(this.owner, socket);
   }
 }

@@ -25,6 +25,8 @@ export class Binding {
   readonly acceptors = new Set<() => void>();
   /** Undefined until it listens. */
   backlog: number | undefined;
+  /** No connection joins the queue any more. */
+  isSealed = false;
   private references = 0;
 
   constructor(
