@@ -4,6 +4,7 @@ export const PREFACE = 'PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n';
 export const FRAME_HEADER_BYTES = 9;
 export const DEFAULT_WINDOW_BYTES = 65_535;
 export const MAX_WINDOW_BYTES = 2 ** 31 - 1;
+export const MAX_STREAM_ID = 2 ** 31 - 1;
 
 /** RFC 9113, section 6. */
 export enum FrameType {
@@ -39,6 +40,17 @@ export interface Frame {
 }
 
 export const PRIORITY_BYTES = 5;
+
+const BROKEN_PREFACE = /^(?:PRI \* HTTP\/(?!1\.)|[^/\n]*\n\r?\n$)/;
+
+/**
+ * Whether the first head on a connection is more likely a bad preface than a bad HTTP/1 request: it
+ * has the preface's method, or is one line with neither path nor version. Its sender would read an
+ * HTTP/1 response as a frame.
+ */
+export function isBrokenPreface(head: string): boolean {
+  return BROKEN_PREFACE.test(head);
+}
 
 const DEFINED_FLAGS: Readonly<Partial<Record<FrameType, number>>> = {
   [FrameType.DATA]: Flag.END_STREAM | Flag.PADDED,

@@ -22,7 +22,7 @@ export const DEFAULT_SETTINGS: Settings = {
 };
 
 const NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof Settings)[];
-const SETTING_BYTES = 6;
+export const SETTING_BYTES = 6;
 const LARGEST_FRAME_BYTES = 2 ** 24 - 1;
 
 /** The payload that announces whatever differs from the defaults. */

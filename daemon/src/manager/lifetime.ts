@@ -38,7 +38,7 @@ export class Lifetime {
     this.host.processes.notifyServiceManager('STOPPING=1');
     void daemon.changes.run(async () => {
       daemon.journal.write('Info', 'manager stopping child');
-      await daemon.workers.drain();
+      await daemon.workers.drain('shutDown');
       daemon.journal.write('Info', 'manager dies');
       this.exit(exitCode());
       // In simulation exit returns, and no change that is queued may run.

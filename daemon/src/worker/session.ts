@@ -5,9 +5,6 @@ import type { ListenSocket } from './control/listen-socket.js';
 import type { Entry } from './roster.js';
 import type { Worker } from './worker.js';
 
-/** Why a worker wants its sessions to end. */
-export type Retirement = 'handOver' | 'stop';
-
 /** Whatever speaks on the connection now: the PROXY reader, HTTP/1 or HTTP/2. */
 export interface SessionProtocol {
   /** Its listen socket was closed, or its worker is retiring: see `Session.isDraining`. */
@@ -47,6 +44,7 @@ export class Session {
   proxyTlvs: ReadonlyMap<number, Buffer> | undefined = undefined;
   protocol: SessionProtocol | undefined = undefined;
   closeReason: CloseReason | undefined = undefined;
+  hasHadRequest = false;
 
   /** VCL's `sess.*` timeouts. While one is unset, the parameter holds. */
   timeoutIdle: number | undefined = undefined;
@@ -62,6 +60,8 @@ export class Session {
     readonly worker: Worker,
     readonly connection: Connection,
     readonly socket: ListenSocket,
+    /** It was still waiting to be accepted when its socket closed. */
+    private readonly wasInBacklog: boolean,
   ) {
     const { remote, local, descriptor } = connection;
     this.openedAt = worker.host.clock.now();
@@ -85,7 +85,23 @@ export class Session {
 
   /** New requests are turned away. In a hand-over they are still served. */
   get isRefusing(): boolean {
-    return this.socket.isClosed && this.worker.retirement !== 'handOver';
+    return this.socket.isClosed && this.worker.retirement !== 'handOver' && !this.isOwedAnswer;
+  }
+
+  /** It is draining, and its first request is still to come and to be served. */
+  get isOwedAnswer(): boolean {
+    return !this.hasHadRequest && (this.wasInBacklog || this.worker.retirement !== undefined);
+  }
+
+  /** While it drains, requests that the client sends before it hears of that are served. */
+  get takesRequestsInFlight(): boolean {
+    return !this.socket.isClosed && this.worker.retirement !== 'stop';
+  }
+
+  /** Its worker waits no longer for a request that has not begun. */
+  get shouldCloseIfIdle(): boolean {
+    const { idleClosing } = this.worker;
+    return idleClosing === 'all' || (idleClosing === 'used' && this.hasHadRequest);
   }
 
   get isClosed(): boolean {
@@ -101,7 +117,9 @@ export class Session {
     });
   }
 
+  /** For each task. The first is always a request. */
   retain(): void {
+    this.hasHadRequest = true;
     this.references++;
   }
 

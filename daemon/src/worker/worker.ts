@@ -12,8 +12,9 @@ import type { Fetch } from './fetch/fetch.js';
 import { startHttp1 } from './http1/client-connection.js';
 import { closeLingering } from './lingering-close.js';
 import { readProxyHeader } from './proxy/read-header.js';
+import { type IdleClosing, type Retirement, scheduleIdleClosing } from './retirement.js';
 import { Roster } from './roster.js';
-import { Session, type Retirement } from './session.js';
+import { Session } from './session.js';
 import { TaskGate } from './task-gate.js';
 import type { Task } from './task.js';
 import { ThreadAccount } from './thread-account.js';
@@ -62,6 +63,7 @@ export class Worker {
   readonly waiter: Waiter;
   readonly viaLine: string;
   retirement: Retirement | undefined = undefined;
+  idleClosing: IdleClosing = 'none';
 
   private readonly sessionPool: CounterGroup<'MEMPOOL'>['values'];
   private readonly requestPool: CounterGroup<'MEMPOOL'>['values'];
@@ -92,8 +94,8 @@ export class Worker {
     this.host.onAudit(() => this.stillInUse());
   }
 
-  accept(connection: Connection, socket: ListenSocket): void {
-    const session = new Session(this, connection, socket);
+  accept(connection: Connection, socket: ListenSocket, wasInBacklog: boolean): void {
+    const session = new Session(this, connection, socket, wasInBacklog);
     this.connectionCount++;
     this.counters.main.s_sess++;
     this.sessionPool.live++;
@@ -109,15 +111,15 @@ export class Worker {
     }
   }
 
-  /**
-   * Lets each connection finish and end, and then calls back. To `stop`, idle connections are
-   * closed at once. In a `handOver` they are served once more, or time out: closing one could cross
-   * a request on its way.
-   */
+  /** Lets each connection finish and end, and then calls back. */
   retire(retirement: Retirement, done: () => void): void {
     this.retirement = retirement;
     this.whenRetired = done;
-    for (const session of this.sessions) if (!session.isClosed) session.protocol?.drain();
+    this.drainSessions();
+    scheduleIdleClosing(retirement, this.host.clock, (which) => {
+      this.idleClosing = which;
+      this.drainSessions();
+    });
     this.checkRetired();
   }
 
@@ -156,6 +158,10 @@ export class Worker {
   reportFault(error: unknown, transaction: Task | Session): void {
     this.options.onFault(error, transaction);
     transaction.log.text(Tag.Error, `Internal error: ${String(error)}`);
+  }
+
+  private drainSessions(): void {
+    for (const session of this.sessions) if (!session.isClosed) session.protocol?.drain();
   }
 
   private stillInUse(): string[] {

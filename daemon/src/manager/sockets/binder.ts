@@ -77,7 +77,10 @@ export class Binder {
 
   release(bindings: readonly Binding[]): void {
     for (const binding of bindings) {
-      if (binding.listener && !this.inherited.includes(binding.listener)) binding.listener.close();
+      if (binding.listener && !this.inherited.includes(binding.listener)) {
+        binding.listener.sealBacklog();
+        binding.listener.close();
+      }
       binding.listener = undefined;
     }
   }

@@ -2,6 +2,7 @@ import { badArgument, cannotDo } from '../../cli/index.js';
 import type { Timer } from '../../host/index.js';
 import type { SocketState } from '../../worker/control/listen-socket.js';
 import type { Order } from '../../worker/control/protocol.js';
+import type { Retirement } from '../../worker/retirement.js';
 import type { Daemon } from '../daemon.js';
 import type { WorkerProcess } from '../workers/worker-process.js';
 import { Binder, type Binding, isSameAddress } from './binder.js';
@@ -75,10 +76,10 @@ export class SocketTable {
     await this.publishStates();
   }
 
-  async close(sockets: readonly ManagedSocket[]): Promise<void> {
+  async close(sockets: readonly ManagedSocket[], retirement?: Retirement): Promise<void> {
     const bindings = sockets.filter(isServing).flatMap((socket) => socket.bindings);
     for (const socket of sockets) setState(socket, 'closed');
-    await Promise.all([this.publishStates(), this.closeBindings(bindings)]);
+    await Promise.all([this.publishStates(), this.closeBindings(bindings, retirement)]);
   }
 
   /** Goes on serving for a while, in a state that health checks can see. */
@@ -123,9 +124,9 @@ export class SocketTable {
   }
 
   /** Closes them until the next `start`. */
-  async suspend(sockets: readonly ManagedSocket[]): Promise<void> {
+  async suspend(sockets: readonly ManagedSocket[], retirement?: Retirement): Promise<void> {
     const open = sockets.filter((socket) => socket.state === 'open');
-    await this.close(sockets.filter(isServing));
+    await this.close(sockets.filter(isServing), retirement);
     for (const socket of open) socket.isSuspended = true;
   }
 
@@ -189,11 +190,13 @@ export class SocketTable {
     await this.countConnections();
   }
 
-  private closeBindings(bindings: readonly Binding[]): Promise<void> {
+  /** The worker's descriptor is the last to close, once it has accepted the backlog. */
+  private closeBindings(bindings: readonly Binding[], retirement?: Retirement): Promise<void> {
     this.binder.release(bindings);
     return this.daemon.workers.tellAll({
       kind: 'closeSockets',
       bindingIds: bindings.map(({ id }) => id),
+      retirement,
     });
   }
 

@@ -1,6 +1,7 @@
 import { cannotDo, CliError } from '../../cli/index.js';
 import { type Child, SystemError } from '../../host/index.js';
 import type { Order, WorkerReport } from '../../worker/control/protocol.js';
+import type { Retirement } from '../../worker/retirement.js';
 import type { Daemon } from '../daemon.js';
 import { Casualties } from './casualties.js';
 import { bringUp } from './launch.js';
@@ -87,20 +88,20 @@ export class Supervisor {
   /** After a crash there is no worker, but there are still sockets to close. */
   async stop(): Promise<void> {
     if (!this.current && !this.isRevivalDue) throw cannotDo(`Child in state ${this.state}`);
-    await this.drain();
+    await this.drain('stop');
   }
 
   /** Closes the sockets, and returns once every worker has ended. */
-  async drain(): Promise<void> {
+  async drain(retirement: Exclude<Retirement, 'handOver'>): Promise<void> {
     const { current, daemon } = this;
     if (current) daemon.journal.write('Debug', 'Stopping Child');
     this.state = 'stopping';
     this.isRevivalDue = false;
     this.current = undefined;
     if (current) this.beginDrain(current);
-    await daemon.sockets.suspend(daemon.sockets.all);
+    await daemon.sockets.suspend(daemon.sockets.all, retirement);
     // Workers of earlier restarts too: they need no longer wait for idle connections.
-    await this.tellAll({ kind: 'retire', retirement: 'stop' });
+    await this.tellAll({ kind: 'retire', retirement });
     await Promise.all(this.all.map((worker) => worker.ended));
     this.state = 'stopped';
   }

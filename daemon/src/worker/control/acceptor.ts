@@ -1,5 +1,11 @@
 import { cannotDo } from '../../cli/index.js';
-import { asInternetAddress, type Listener, SystemError, type Timer } from '../../host/index.js';
+import {
+  asInternetAddress,
+  type Connection,
+  type Listener,
+  SystemError,
+  type Timer,
+} from '../../host/index.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { Worker } from '../worker.js';
 import type { ListenSocket } from './listen-socket.js';
@@ -53,14 +59,22 @@ class AcceptingSocket implements ListenSocket {
     this.listener = undefined;
   }
 
+  /** Closing the last descriptor resets the connections in the backlog, so they are taken first. */
+  stopListening(): void {
+    for (const result of this.listener?.acceptBacklog() ?? []) this.onAccepted(result, true);
+    this.releaseDescriptor();
+  }
+
   private accept(): void {
+    this.listener?.startAccepting((result) => this.onAccepted(result, false));
+  }
+
+  private onAccepted(result: Connection | SystemError, wasInBacklog: boolean): void {
     const { worker } = this;
-    this.listener?.startAccepting((result) => {
-      if (result instanceof SystemError) return this.onFailure(result);
-      if (this.pauseSeconds > 0) this.pauseSeconds *= worker.parameters.acceptor_sleep_decay;
-      worker.counters.main.sess_conn++;
-      worker.accept(result, this);
-    });
+    if (result instanceof SystemError) return this.onFailure(result);
+    if (this.pauseSeconds > 0) this.pauseSeconds *= worker.parameters.acceptor_sleep_decay;
+    worker.counters.main.sess_conn++;
+    worker.accept(result, this, wasInBacklog);
   }
 
   private onFailure({ code, errno, message }: SystemError): void {
@@ -117,10 +131,17 @@ export class Acceptor {
     this.offers.clear();
   }
 
+  /** Their connections go on as they were. */
+  stopListening(bindingIds: readonly number[]): void {
+    for (const socket of this.sockets)
+      if (bindingIds.includes(socket.bindingId)) socket.stopListening();
+  }
+
+  /** Their connections drain, and refuse new requests. */
   close(bindingIds: readonly number[]): void {
+    this.stopListening(bindingIds);
     for (const socket of this.sockets) {
       if (socket.isClosed || !bindingIds.includes(socket.bindingId)) continue;
-      socket.releaseDescriptor();
       socket.isClosed = true;
       this.worker.socketClosed(socket);
     }

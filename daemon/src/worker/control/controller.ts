@@ -120,6 +120,9 @@ export class Controller {
       case 'withdrawOffers':
         return acceptor.withdrawOffers();
       case 'closeSockets':
+        worker.retirement = order.retirement ?? worker.retirement;
+        // A daemon that shuts down refuses nothing that has reached it.
+        if (order.retirement === 'shutDown') return acceptor.stopListening(order.bindingIds);
         return acceptor.close(order.bindingIds);
       case 'setSocketStates':
         this.socketStates = new Map(order.states);

@@ -3,7 +3,7 @@ import type { SocketAddress } from '../../host/index.js';
 import type { StoreSpec } from '../../storage/index.js';
 import type { WorkerTelemetryPlan } from '../../telemetry/worker-telemetry.js';
 import type { CompiledVcl } from '../../vcl/index.js';
-import type { Retirement } from '../session.js';
+import type { Retirement } from '../retirement.js';
 import type { SocketProtocol, SocketState } from './listen-socket.js';
 
 /**
@@ -57,7 +57,12 @@ export type Order =
   | { readonly kind: 'offerSocket'; readonly offer: SocketOffer }
   | { readonly kind: 'acceptOffers'; readonly nonces: readonly string[] }
   | { readonly kind: 'withdrawOffers' }
-  | { readonly kind: 'closeSockets'; readonly bindingIds: readonly number[] }
+  | {
+      readonly kind: 'closeSockets';
+      readonly bindingIds: readonly number[];
+      /** If they close because the order to retire comes next. */
+      readonly retirement?: Retirement;
+    }
   | { readonly kind: 'setSocketStates'; readonly states: readonly [name: string, SocketState][] }
   | { readonly kind: 'start' }
   | { readonly kind: 'retire'; readonly retirement: Retirement }

@@ -4,6 +4,7 @@ import type { Head } from '../../http/head.js';
 import { reasonFor } from '../../http/status.js';
 import { BadHead, peekHead, skipWhitespace } from '../../http1/head-parser.js';
 import { parseRequest, type ReceivedRequest } from '../../http1/request-head.js';
+import { isBrokenPreface } from '../../http2/frames.js';
 import { HEAD_TAGS, Tag, type CloseReason } from '../../telemetry/writer.js';
 import { BodyPatience } from '../body-patience.js';
 import { serveHttp2, upgradeToHttp2 } from '../http2/index.js';
@@ -78,7 +79,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
 
   drain(): void {
     const isIdle = this.request === undefined && this.firstByteAt === 0;
-    if (isIdle && this.session.worker.retirement === 'stop') this.session.close('RX_CLOSE_IDLE');
+    if (isIdle && this.session.shouldCloseIfIdle) this.session.close('RX_CLOSE_IDLE');
   }
 
   closed(): void {
@@ -197,6 +198,8 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
     const { session } = this;
     const { parameters } = session.worker;
     if (text === HTTP2_PREFACE_HEAD) return this.switchToHttp2();
+    if (!session.hasHadRequest && parameters.feature.http2 && isBrokenPreface(text))
+      return this.switchToHttp2();
     this.inbound.queue.skip(text.length);
     const request = new Request(session, this, Request.beginLog(session), this.firstByteAt);
     this.request = request;

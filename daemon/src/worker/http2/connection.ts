@@ -6,6 +6,8 @@ import { DEFAULT_SETTINGS, encodeSettings, type Settings } from '../../http2/set
 import { Tag, type CloseReason } from '../../telemetry/writer.js';
 import type { Request } from '../request/request.js';
 import type { Session, SessionProtocol } from '../session.js';
+import { ClosedStreams } from './closed-streams.js';
+import { Farewell } from './farewell.js';
 import { FrameDispatcher } from './frame-dispatcher.js';
 import { FrameLog } from './frame-log.js';
 import { FrameWriter } from './frame-writer.js';
@@ -18,8 +20,6 @@ import { Stream } from './stream.js';
 
 /** With more than this unsent, nothing is read: each frame read may call for one in answer. */
 const MAX_QUEUED_BYTES = 256 * 1024;
-/** Trailers may still be on their way on this many of the streams that we reset last. */
-const REMEMBERED_RESETS = 256;
 
 /** The life of an HTTP/2 session: its preface, its streams, and each way in which it ends. */
 export class Http2Connection implements ConnectionHandler, SessionProtocol, FrameHandler {
@@ -29,21 +29,20 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   readonly flood: FloodGuard;
   /** Those that are open or half closed. */
   readonly streams = new Map<number, Stream>();
+  readonly closedStreams = new ClosedStreams();
+  readonly farewell = new Farewell(this);
   /** Responses that wait for a window or for the socket, the longest-waiting first. */
   readonly stalled = new Set<OutgoingResponse>();
   sendWindowBytes = DEFAULT_WINDOW_BYTES;
   highestStreamId = 0;
   /** When a response last ended. Its last bytes may be on their way for a while after. */
   servedAt = -Infinity;
-  /** Finite once either side has said GOAWAY. Later streams are refused. */
-  lastAcceptedId = Infinity;
 
   private readonly reader: FrameReader;
   private readonly dispatcher: FrameDispatcher;
   private readonly frameLog: FrameLog;
   private readonly sendWatch: SendWatch;
   private readonly idleTimer: Timer;
-  private readonly resetIds: number[] = [];
   /** When the bytes that are being read arrived. */
   private readAt = 0;
   private isOver = false;
@@ -94,7 +93,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     } catch (error) {
       this.fail(error instanceof ConnectionError ? error : this.internalError(error));
     }
-    // A connection that turned out to be HTTP/2 only after a hand-over began still gets this turn.
+    // A connection that turned out to be HTTP/2 only after a drain began still gets this turn.
     if (session.isDraining) this.drain();
     writer.release();
     if (!this.isOver && session.connection.queuedBytes > MAX_QUEUED_BYTES)
@@ -112,7 +111,8 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
       this.streams.set(1, stream);
       upgraded.start();
     }
-    if (session.isRefusing) this.drain();
+    if (session.isOwedAnswer) this.farewell.awaitFirstRequest();
+    else if (session.isRefusing) this.drain();
   }
 
   onFrame(frame: Frame): void {
@@ -125,7 +125,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   onEnd(): void {
     const frame = this.reader.isInsideFrame ? 'partial' : 'complete';
-    const goaway = Number(this.isLeaving);
+    const goaway = Number(this.farewell.isLeaving);
     this.session.log.text(
       Tag.Debug,
       `H2: HTC eof (Unexpected end of input) frame=${frame} goaway=${goaway}`,
@@ -148,9 +148,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   }
 
   drain(): void {
-    if (!this.reader.hasSeenPreface || this.isLeaving) return;
-    this.sayGoAway();
-    this.checkIdle();
+    if (this.reader.hasSeenPreface) this.farewell.begin();
   }
 
   closed(): void {
@@ -160,7 +158,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   /** The client has said GOAWAY. Unless it gave an error, its open streams finish. */
   clientLeaves(code: ErrorCode): void {
-    this.lastAcceptedId = Math.min(this.lastAcceptedId, this.highestStreamId);
+    this.farewell.acceptNoMore();
     if (code !== ErrorCode.NO_ERROR) this.end(code, closeReasonOf(code));
   }
 
@@ -179,11 +177,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   sendReset(streamId: number, code: ErrorCode): void {
     this.writer.reset(streamId, code);
-    if (this.resetIds.push(streamId) > REMEMBERED_RESETS) this.resetIds.shift();
-  }
-
-  wasReset(streamId: number): boolean {
-    return this.resetIds.includes(streamId);
+    this.closedStreams.note('resetByUs', streamId);
   }
 
   forget(stream: Stream): void {
@@ -198,8 +192,10 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     this.writer.release();
   }
 
-  private get isLeaving(): boolean {
-    return this.lastAcceptedId !== Infinity;
+  checkIdle(): void {
+    if (this.streams.size > 0 || this.isOver) return;
+    if (this.farewell.isLeaving && !this.isInsideBlock) this.end(ErrorCode.NO_ERROR, 'REM_CLOSE');
+    else this.idleTimer.set(this.timeoutIdle);
   }
 
   private get isInsideBlock(): boolean {
@@ -210,24 +206,14 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     return this.session.timeoutIdle ?? this.session.worker.parameters.timeout_idle;
   }
 
-  private checkIdle(): void {
-    if (this.streams.size > 0 || this.isOver) return;
-    if (this.isLeaving && !this.isInsideBlock) this.end(ErrorCode.NO_ERROR, 'REM_CLOSE');
-    else this.idleTimer.set(this.timeoutIdle);
-  }
-
   private onIdle(): void {
     if (this.streams.size > 0) return;
-    this.sayGoAway();
     const wasIdle = this.reader.hasSeenPreface && !this.isInsideBlock;
     this.end(ErrorCode.NO_ERROR, wasIdle ? 'REM_CLOSE' : this.upgraded ? 'RX_JUNK' : 'RX_TIMEOUT');
   }
 
-  /** Only an error is worth a second one. */
   private sayGoAway(code = ErrorCode.NO_ERROR): void {
-    if (!this.reader.hasSeenPreface || (this.isLeaving && code === ErrorCode.NO_ERROR)) return;
-    this.lastAcceptedId = Math.min(this.lastAcceptedId, this.highestStreamId);
-    this.writer.goAway(this.lastAcceptedId, code);
+    if (this.reader.hasSeenPreface) this.farewell.say(code);
   }
 
   private internalError(cause: unknown): ConnectionError {
@@ -246,6 +232,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   private end(code: ErrorCode, reason: CloseReason): void {
     if (this.isOver) return;
+    this.sayGoAway();
     this.writer.shut();
     this.cleanUp(code);
     // After an error, no response that is still on its way is worth waiting for.
@@ -258,6 +245,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     const { log, worker } = this.session;
     this.reader.stop();
     this.idleTimer.cancel();
+    this.farewell.stop();
     this.sendWatch.stop();
     log.text(Tag.Debug, `H2 CLEANUP H2CE_${ErrorCode[code] ?? code}`);
     for (const stream of this.streams.values()) stream.abandon();

@@ -16,7 +16,7 @@ import {
   readUint31,
   type Frame,
 } from '../../http2/frames.js';
-import { applySettings } from '../../http2/settings.js';
+import { applySettings, SETTING_BYTES } from '../../http2/settings.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { Http2Connection } from './connection.js';
 import { HeaderBlocks } from './header-blocks.js';
@@ -26,12 +26,11 @@ export class FrameDispatcher {
   readonly headerBlocks: HeaderBlocks;
   /** What the client may still send on the connection as a whole. */
   private receiveWindowBytes = DEFAULT_WINDOW_BYTES;
-  /** The preface ends with a SETTINGS frame (RFC 9113, section 3.4). Varnish does without. */
-  private awaitsSettings: boolean;
+  /** The preface ends with a SETTINGS frame (RFC 9113, section 3.4). */
+  private awaitsSettings = true;
 
   constructor(private readonly connection: Http2Connection) {
     this.headerBlocks = new HeaderBlocks(connection);
-    this.awaitsSettings = connection.session.worker.parameters.http_strict;
   }
 
   dispatch(frame: Frame, now: number): void {
@@ -60,9 +59,14 @@ export class FrameDispatcher {
     }
   }
 
+  /** Whether to follow RFC 9113 where Varnish's own tests demand something else. */
+  private get isStrict(): boolean {
+    return this.connection.session.worker.parameters.http_strict;
+  }
+
   /** Whether a frame of its type may come now, on its stream. */
-  private checkPlace({ type, streamId }: Frame): void {
-    if (this.awaitsSettings && type !== FrameType.SETTINGS)
+  private checkPlace({ type, flags, streamId }: Frame): void {
+    if (this.awaitsSettings && (type !== FrameType.SETTINGS || flags & Flag.ACK))
       throw protocolError('expected SETTINGS');
     this.awaitsSettings = false;
     const awaited = this.headerBlocks.awaitedStreamId;
@@ -71,6 +75,8 @@ export class FrameDispatcher {
     }
     if (type > FrameType.CONTINUATION || (type === FrameType.WINDOW_UPDATE && streamId === 0))
       return;
+    // It may name any stream, also one that only a server could open.
+    if (type === FrameType.PRIORITY && streamId !== 0 && this.isStrict) return;
     const isForConnection =
       type === FrameType.SETTINGS || type === FrameType.PING || type === FrameType.GOAWAY;
     if (isForConnection ? streamId !== 0 : streamId % 2 === 0) {
@@ -88,13 +94,22 @@ export class FrameDispatcher {
     const frameBytes = frame.end - frame.start;
     this.chargeWindow(frameBytes);
     const stream = connection.streams.get(frame.streamId);
-    if (!stream) return;
+    if (!stream) return this.onDataAfterClose(frame.streamId);
     if (end > start) connection.flood.reward();
     const isLast = (frame.flags & Flag.END_STREAM) !== 0;
     const fault = stream.isReceiving
       ? stream.body?.receive(bytes.subarray(start, end), frameBytes, isLast)
       : { code: ErrorCode.STREAM_CLOSED, message: 'DATA after the end of the stream' };
     if (fault) connection.faultStream(stream, fault);
+  }
+
+  private onDataAfterClose(streamId: number): void {
+    const { connection } = this;
+    const closure = connection.closedStreams.closureOf(streamId);
+    if (closure === 'resetByUs') return;
+    if (closure === 'resetByClient') return connection.sendReset(streamId, ErrorCode.STREAM_CLOSED);
+    const code = this.isStrict ? ErrorCode.STREAM_CLOSED : ErrorCode.PROTOCOL_ERROR;
+    throw new ConnectionError(code, `DATA frame on closed stream ${streamId}`);
   }
 
   /** Streams have their own buffers, so the connection's window is credited on receipt. */
@@ -143,6 +158,7 @@ export class FrameDispatcher {
 
   private onReset(frame: Frame, now: number): void {
     requireSize(frame, 4);
+    this.connection.closedStreams.note('resetByClient', frame.streamId);
     const stream = this.connection.streams.get(frame.streamId);
     if (!stream) return;
     this.connection.rapidReset.charge(stream.openedAt, now);
@@ -152,6 +168,8 @@ export class FrameDispatcher {
   private onSettings(frame: Frame): void {
     if (frame.flags & Flag.ACK) return requireSize(frame, 0);
     const { connection } = this;
+    if (this.isStrict && (frame.end - frame.start) % SETTING_BYTES !== 0)
+      throw frameSizeError('SETTINGS of a wrong length');
     const before = connection.remote;
     const smallestFrameBytes = connection.session.worker.parameters.debug.h2_nocheck
       ? 1
@@ -175,13 +193,11 @@ export class FrameDispatcher {
 
   private onPing(frame: Frame): void {
     requireSize(frame, 8);
-    if (frame.flags & Flag.ACK) throw protocolError('rx ping ack, and we sent no ping');
-    this.connection.writer.frame(
-      FrameType.PING,
-      Flag.ACK,
-      0,
-      frame.bytes.subarray(frame.start, frame.end),
-    );
+    const { writer, farewell } = this.connection;
+    if (!(frame.flags & Flag.ACK))
+      writer.frame(FrameType.PING, Flag.ACK, 0, frame.bytes.subarray(frame.start, frame.end));
+    else if (farewell.hasPinged) farewell.onPingAnswer();
+    else if (!this.isStrict) throw protocolError('rx ping ack, and we sent no ping');
   }
 
   private onGoAway({ bytes, start, end }: Frame): void {

@@ -11,7 +11,9 @@ import { RequestHeadBuilder, type HeadLimits } from '../../http2/request-head.js
 import { DEFAULT_SETTINGS } from '../../http2/settings.js';
 import { START_LINE_SLOTS } from '../task.js';
 import type { Http2Connection } from './connection.js';
+import type { StreamFault } from './incoming-body.js';
 import { logFatalBlock, openStream } from './open-stream.js';
+import type { Stream } from './stream.js';
 
 /** What a HEADERS frame says about the block that it starts. */
 interface BlockStart {
@@ -30,6 +32,14 @@ interface PartialBlock {
 }
 
 const NO_CONTENT = Buffer.alloc(0);
+
+function endWithTrailers(stream: Stream, trailers: RequestHeadBuilder): StreamFault | undefined {
+  if (!stream.isReceiving)
+    return { code: ErrorCode.STREAM_CLOSED, message: 'HEADERS after the end of the stream' };
+  if (trailers.hasPseudoHeader)
+    return { code: ErrorCode.PROTOCOL_ERROR, message: 'Pseudo-header in trailers' };
+  return trailers.defect ?? stream.body?.receive(NO_CONTENT, 0, true);
+}
 
 /** Turns HEADERS and CONTINUATION frames into requests and trailers. Throws `ConnectionError`. */
 export class HeaderBlocks {
@@ -52,7 +62,7 @@ export class HeaderBlocks {
     const { streamId, flags } = frame;
     const isNewStream = streamId > connection.highestStreamId;
     const endsStream = (flags & Flag.END_STREAM) !== 0;
-    if (isNewStream) connection.highestStreamId = streamId;
+    if (isNewStream) this.advanceTo(streamId);
     else this.checkTrailers(streamId, endsStream);
     const content = contentOf(frame);
     const start = {
@@ -81,11 +91,21 @@ export class HeaderBlocks {
     this.complete(partial.start, block, 0, block.length, now);
   }
 
-  private checkTrailers(streamId: number, endsStream: boolean): void {
+  private advanceTo(streamId: number): void {
     const { connection } = this;
-    const mayFollow =
-      connection.streams.get(streamId)?.isReceiving ?? connection.wasReset(streamId);
-    if (!mayFollow || !endsStream) throw protocolError(`rx headers on non-idle stream ${streamId}`);
+    if (streamId > connection.highestStreamId + 2)
+      connection.closedStreams.note('skipped', connection.highestStreamId + 1, streamId - 1);
+    connection.highestStreamId = streamId;
+  }
+
+  /** Throws for what costs the connection. What costs only the stream waits for the block's end. */
+  private checkTrailers(streamId: number, endsStream: boolean): void {
+    const { streams, closedStreams } = this.connection;
+    const stream = streams.get(streamId);
+    const closure = stream ? undefined : closedStreams.closureOf(streamId);
+    const message = `rx headers on non-idle stream ${streamId}`;
+    if (closure === 'ended') throw new ConnectionError(ErrorCode.STREAM_CLOSED, message);
+    if (closure === 'skipped' || (stream?.isReceiving && !endsStream)) throw protocolError(message);
   }
 
   private complete(
@@ -114,12 +134,14 @@ export class HeaderBlocks {
 
   /** They end the body. Their fields go no further, as over HTTP/1. */
   private acceptTrailers(id: number, trailers: RequestHeadBuilder): void {
-    const stream = this.connection.streams.get(id);
-    if (!stream) return;
-    const fault = trailers.hasPseudoHeader
-      ? { code: ErrorCode.PROTOCOL_ERROR, message: 'Pseudo-header in trailers' }
-      : (trailers.defect ?? stream.body?.receive(NO_CONTENT, 0, true));
-    if (fault) this.connection.faultStream(stream, fault);
+    const { connection } = this;
+    const stream = connection.streams.get(id);
+    if (stream) {
+      const fault = endWithTrailers(stream, trailers);
+      if (fault) connection.faultStream(stream, fault);
+    } else if (connection.closedStreams.closureOf(id) === 'resetByClient') {
+      connection.sendReset(id, ErrorCode.STREAM_CLOSED);
+    }
   }
 
   private limits(): HeadLimits {

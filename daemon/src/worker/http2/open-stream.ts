@@ -40,7 +40,8 @@ export function logFatalBlock(
 export function openStream(connection: Http2Connection, opening: StreamOpening, now: number): void {
   const { id, head, blockBytes, endsStream, openedAt } = opening;
   const { session, local } = connection;
-  if (id > connection.lastAcceptedId) return connection.sendReset(id, ErrorCode.REFUSED_STREAM);
+  if (id > connection.farewell.lastAcceptedId)
+    return connection.sendReset(id, ErrorCode.REFUSED_STREAM);
   if (connection.streams.size >= local.maxConcurrentStreams) {
     session.log.text(Tag.SessError, `H2: stream ${id}: Hit maximum number of concurrent streams`);
     return connection.sendReset(id, ErrorCode.REFUSED_STREAM);

@@ -70,7 +70,8 @@ export class OutgoingResponse implements BodyReader {
 
   private pump(): Obstacle | typeof WAIT | typeof END | BodyFailure {
     const { stream, request } = this;
-    const { writer, session } = stream.connection;
+    const { writer, session, farewell } = stream.connection;
+    if (farewell.stage === 'lull') return 'socket';
     if (this.head !== undefined) {
       if (writer.isBlocked) return 'socket';
       const hasBody = this.pending !== undefined || this.source !== undefined;

@@ -62,8 +62,7 @@ class HeaderReader implements ConnectionHandler, SessionProtocol {
 
   /** Otherwise a request may be right behind the header, and HTTP decides what becomes of it. */
   drain(): void {
-    if (this.session.worker.retirement === 'stop' && !this.received)
-      this.session.close('RX_CLOSE_IDLE');
+    if (this.session.shouldCloseIfIdle && !this.received) this.session.close('RX_CLOSE_IDLE');
   }
 
   closed(): void {
