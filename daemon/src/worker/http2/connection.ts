@@ -5,6 +5,7 @@ import { DEFAULT_WINDOW_BYTES, Flag, FrameType, type Frame } from '../../http2/f
 import { DEFAULT_SETTINGS, encodeSettings, type Settings } from '../../http2/settings.js';
 import { Tag, type CloseReason } from '../../telemetry/writer.js';
 import type { Request } from '../request/request.js';
+import { Roster } from '../roster.js';
 import type { Session, SessionProtocol } from '../session.js';
 import { ClosedStreams } from './closed-streams.js';
 import { Farewell } from './farewell.js';
@@ -16,6 +17,7 @@ import type { StreamFault } from './incoming-body.js';
 import { linger } from './linger.js';
 import type { OutgoingResponse } from './outgoing-response.js';
 import { SendWatch } from './send-watch.js';
+import { StreamTable } from './stream-table.js';
 import { Stream } from './stream.js';
 
 /** With more than this unsent, nothing is read: each frame read may call for one in answer. */
@@ -28,11 +30,11 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   readonly rapidReset: RapidResetGuard;
   readonly flood: FloodGuard;
   /** Those that are open or half closed. */
-  readonly streams = new Map<number, Stream>();
+  readonly streams = new StreamTable<Stream>();
   readonly closedStreams = new ClosedStreams();
   readonly farewell = new Farewell(this);
   /** Responses that wait for a window or for the socket, the longest-waiting first. */
-  readonly stalled = new Set<OutgoingResponse>();
+  readonly stalled = new Roster<OutgoingResponse>();
   sendWindowBytes = DEFAULT_WINDOW_BYTES;
   highestStreamId = 0;
   /** When a response last ended. Its last bytes may be on their way for a while after. */
@@ -74,7 +76,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   /** Every stream waits for a window that the client does not open. */
   get isBankrupt(): boolean {
-    return [...this.streams.values()].every(({ response }) => response?.obstacle === 'window');
+    return this.streams.all.every(({ response }) => response?.obstacle === 'window');
   }
 
   start(pending: Buffer): void {
@@ -108,7 +110,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     if (upgraded) {
       this.highestStreamId = 1;
       const stream = (upgraded.transport = new Stream(this, 1, this.readAt));
-      this.streams.set(1, stream);
+      this.streams.add(stream);
       upgraded.start();
     }
     if (session.isOwedAnswer) this.farewell.awaitFirstRequest();
@@ -188,7 +190,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   wakeStalled(): void {
     if (this.stalled.size === 0) return;
     this.writer.hold();
-    for (const response of [...this.stalled]) response.wake();
+    for (const response of this.stalled) response.wake();
     this.writer.release();
   }
 
@@ -248,7 +250,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     this.farewell.stop();
     this.sendWatch.stop();
     log.text(Tag.Debug, `H2 CLEANUP H2CE_${ErrorCode[code] ?? code}`);
-    for (const stream of this.streams.values()) stream.abandon();
+    for (const stream of this.streams.all) stream.abandon();
     if (this.upgraded) {
       this.upgraded.transport = new Stream(this, 1, this.readAt);
       this.upgraded.refuse(undefined, 'RX_JUNK');

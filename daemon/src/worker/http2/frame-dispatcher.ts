@@ -181,7 +181,7 @@ export class FrameDispatcher {
     );
     connection.remote = after;
     if (after.headerTableSize < before.headerTableSize) connection.writer.owesTableUpdate = true;
-    for (const stream of connection.streams.values()) {
+    for (const stream of connection.streams.all) {
       stream.sendWindowBytes += after.initialWindowSize - before.initialWindowSize;
       if (stream.sendWindowBytes > MAX_WINDOW_BYTES) {
         throw flowControlError(`INITIAL_WINDOW_SIZE overflows the window of stream ${stream.id}`);

@@ -56,7 +56,7 @@ export function openStream(connection: Http2Connection, opening: StreamOpening, 
   }
 
   const stream = new Stream(connection, id, openedAt);
-  connection.streams.set(id, stream);
+  connection.streams.add(stream);
   const request = beginRequest(stream);
   if (head.defect) {
     request.receivedHeadBytes = blockBytes;

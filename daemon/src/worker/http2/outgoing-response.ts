@@ -4,6 +4,7 @@ import { ErrorCode } from '../../http2/errors.js';
 import { Flag, FrameType } from '../../http2/frames.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { Request } from '../request/request.js';
+import type { Entry } from '../roster.js';
 import type { Stream } from './stream.js';
 
 /** After this much, other streams and connections get a turn. */
@@ -23,6 +24,7 @@ export class OutgoingResponse implements BodyReader {
   /** Read, and not yet sent. */
   private pending: Buffer | undefined;
   private timer: Timer | undefined = undefined;
+  private stallEntry: Entry<OutgoingResponse> | undefined = undefined;
   private readonly startedAt: number;
   private isPumping = false;
   private isOver = false;
@@ -121,7 +123,8 @@ export class OutgoingResponse implements BodyReader {
     if (this.obstacle === undefined) return;
     this.obstacle = undefined;
     this.timer?.cancel();
-    this.stream.connection.stalled.delete(this);
+    if (this.stallEntry) this.stream.connection.stalled.remove(this.stallEntry);
+    this.stallEntry = undefined;
   }
 
   private stall(obstacle: Obstacle): void {
@@ -130,7 +133,7 @@ export class OutgoingResponse implements BodyReader {
     this.obstacle = obstacle;
     const { connection } = this.stream;
     const { host, parameters } = connection.session.worker;
-    connection.stalled.add(this);
+    this.stallEntry ??= connection.stalled.add(this);
     const totalSeconds = connection.session.sendTimeout ?? parameters.send_timeout;
     const leftSeconds = Math.max(0, this.startedAt + totalSeconds - host.clock.now());
     const windowSeconds =
