@@ -45,6 +45,7 @@ const HTTP2: Facts<Http2Session> = {
   settings_acks: ({ settingsAcks }) => settingsAcks,
   pongs: ({ pongs }) => pongs.filter((data) => !data.startsWith('sync')).join(' '),
   goaway: ({ goaways }) => errorName(goaways.at(-1)?.error),
+  stray: ({ stray }) => stray,
   last_stream: ({ goaways }) => goaways.at(-1)?.lastStream,
   table_size: ({ table }) => table.sizeBytes,
   table_limit: ({ table }) => table.maximumBytes,

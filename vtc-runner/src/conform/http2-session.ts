@@ -36,6 +36,8 @@ export class Http2Session {
   readonly frames: Frame[] = [];
   settingsAcks = 0;
   isClosed = false;
+  /** What came before the close, and made no whole frame. */
+  stray = '';
   private readonly streams = new Map<number, StreamState>();
   private block = '';
   private blockEndsStream = false;
@@ -76,6 +78,7 @@ export class Http2Session {
       if (bytes !== undefined) await this.take(bytes);
       else {
         this.isClosed = true;
+        this.stray = link.unread;
         actor.note('The target closed the connection', link.unread);
       }
     }
