@@ -4,7 +4,7 @@ export const PREFACE = 'PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n';
 export const FRAME_HEADER_BYTES = 9;
 export const DEFAULT_WINDOW_BYTES = 65_535;
 export const MAX_WINDOW_BYTES = 2 ** 31 - 1;
-export const MAX_STREAM_ID = 2 ** 31 - 1;
+export const HIGHEST_STREAM_ID = 2 ** 31 - 1;
 
 /** RFC 9113, section 6. */
 export enum FrameType {

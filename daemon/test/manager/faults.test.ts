@@ -117,8 +117,8 @@ describe('an exception outside the steps of a task', () => {
     simulate(undefined, async (daemon) => {
       const cli = await start(daemon, []);
       breakMethod(HpackDecoder, 'decode');
-      const headers = Buffer.from('000003010500000001828684', 'hex');
-      const frames = await converse(daemon, ['PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n', headers]);
+      const request = Buffer.from('000000040000000000' + '000003010500000001828684', 'hex');
+      const frames = await converse(daemon, ['PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n', request]);
       const goAway = '0000080700000000000000000100000002';
       expect(Buffer.from(frames, 'latin1').toString('hex')).to.include(goAway);
       await expectWorkerToGoOn(daemon, cli, 'sess ');

@@ -1,6 +1,6 @@
 import type { Timer } from '../../host/index.js';
 import { ErrorCode } from '../../http2/errors.js';
-import { Flag, FrameType, MAX_STREAM_ID } from '../../http2/frames.js';
+import { Flag, FrameType, HIGHEST_STREAM_ID } from '../../http2/frames.js';
 import { FIRST_REQUEST_SECONDS } from '../retirement.js';
 import type { Http2Connection } from './connection.js';
 
@@ -80,7 +80,7 @@ export class Farewell {
     this.enter('warned', PING_ANSWER_SECONDS, () => this.conclude());
     this.hasPinged = true;
     writer.hold();
-    writer.goAway(MAX_STREAM_ID, ErrorCode.NO_ERROR);
+    writer.goAway(HIGHEST_STREAM_ID, ErrorCode.NO_ERROR);
     writer.frame(FrameType.PING, Flag.NONE, 0, PING_PAYLOAD);
     writer.release();
     this.connection.wakeStalled();
