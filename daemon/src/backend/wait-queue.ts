@@ -1,8 +1,9 @@
 import type { Clock } from '../host/index.js';
+import { Roster } from '../roster.js';
 
 /** Fetches that wait, first come first served, for a backend to fall below `.max_connections`. */
 export class WaitQueue {
-  private readonly waiters = new Set<(admitted: boolean) => void>();
+  private readonly waiters = new Roster<(admitted: boolean) => void>();
 
   constructor(private readonly clock: Clock) {}
 
@@ -13,17 +14,17 @@ export class WaitQueue {
   wait(timeout: number, done: (admitted: boolean) => void): void {
     const finish = (admitted: boolean): void => {
       timer.cancel();
-      this.waiters.delete(finish);
+      this.waiters.remove(entry);
       // The caller is in the middle of giving up a connection, or of a CLI command.
       this.clock.defer(() => done(admitted));
     };
     const timer = this.clock.after(timeout, () => finish(false));
-    this.waiters.add(finish);
+    const entry = this.waiters.add(finish);
   }
 
   /** Hands a place to the first waiter. False if nobody waits. */
   admitNext(): boolean {
-    const [first] = this.waiters;
+    const first = this.waiters.oldest;
     first?.(true);
     return first !== undefined;
   }

@@ -2,7 +2,7 @@ import type { Connection, InternetAddress, SocketAddress } from '../host/index.j
 import { Workspace } from '../http/workspace.js';
 import { Tag, type CloseReason, type TaskLog } from '../telemetry/writer.js';
 import type { ListenSocket } from './control/listen-socket.js';
-import type { Entry } from './roster.js';
+import type { Entry } from '../roster.js';
 import type { Worker } from './worker.js';
 
 /** Whatever speaks on the connection now: the PROXY reader, HTTP/1 or HTTP/2. */

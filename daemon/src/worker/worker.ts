@@ -13,7 +13,7 @@ import { startHttp1 } from './http1/client-connection.js';
 import { closeLingering } from './lingering-close.js';
 import { readProxyHeader } from './proxy/read-header.js';
 import { type IdleClosing, type Retirement, scheduleIdleClosing } from './retirement.js';
-import { Roster } from './roster.js';
+import { Roster } from '../roster.js';
 import { Session } from './session.js';
 import { TaskGate } from './task-gate.js';
 import type { Task } from './task.js';

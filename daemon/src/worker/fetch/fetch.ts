@@ -9,7 +9,7 @@ import type { Store } from '../../storage/index.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { RequestBody } from '../request/request-body.js';
 import type { Request } from '../request/request.js';
-import type { Entry } from '../roster.js';
+import type { Entry } from '../../roster.js';
 import { Task } from '../task.js';
 import type { Exchange } from './exchange.js';
 import { makeBereq } from './send.js';

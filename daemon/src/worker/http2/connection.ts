@@ -5,7 +5,7 @@ import { DEFAULT_WINDOW_BYTES, Flag, FrameType, type Frame } from '../../http2/f
 import { DEFAULT_SETTINGS, encodeSettings, type Settings } from '../../http2/settings.js';
 import { Tag, type CloseReason } from '../../telemetry/writer.js';
 import type { Request } from '../request/request.js';
-import { Roster } from '../roster.js';
+import { Roster } from '../../roster.js';
 import type { Session, SessionProtocol } from '../session.js';
 import { ClosedStreams } from './closed-streams.js';
 import { Farewell } from './farewell.js';

@@ -4,7 +4,7 @@ import { ErrorCode } from '../../http2/errors.js';
 import { Flag, FrameType } from '../../http2/frames.js';
 import { Tag } from '../../telemetry/writer.js';
 import type { Request } from '../request/request.js';
-import type { Entry } from '../roster.js';
+import type { Entry } from '../../roster.js';
 import type { Stream } from './stream.js';
 
 /** After this much, other streams and connections get a turn. */

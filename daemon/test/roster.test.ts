@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Roster } from '../../src/worker/roster.js';
+import { Roster } from '../src/roster.js';
 
 describe('Roster', () => {
   function rosterOf(...members: string[]) {

@@ -16,6 +16,10 @@ export class Roster<Member> {
   private first: Entry<Member> | undefined = undefined;
   private last: Entry<Member> | undefined = undefined;
 
+  get oldest(): Member | undefined {
+    return this.first?.member;
+  }
+
   add(member: Member): Entry<Member> {
     const entry = new Entry(member);
     entry.previous = this.last;
