@@ -9,7 +9,9 @@ import type { Http2Connection } from './connection.js';
  * once would have queued its next request in between, and could then not send it.
  */
 const LULL_SECONDS = 0.1;
-/** How long a client has to answer the PING that follows the first GOAWAY. */
+/** From this stream on, a client is taken to send one request after another. */
+const STEADY_USE_STREAM_ID = 31;
+/** How long a client has to answer a PING. */
 const PING_ANSWER_SECONDS = 2;
 const PING_PAYLOAD = 'draining';
 
@@ -29,6 +31,7 @@ export class Farewell {
   lastAcceptedId = Infinity;
   stage: Stage = 'serving';
   hasPinged = false;
+  private unansweredPings = 0;
   private timer: Timer | undefined = undefined;
 
   constructor(private readonly connection: Http2Connection) {}
@@ -48,14 +51,23 @@ export class Farewell {
     if (this.stage === 'awaitingRequest' && highestStreamId === 0) return;
     if (!session.takesRequestsInFlight) return this.conclude();
     if (this.stage === 'lull' || this.stage === 'warned') return;
-    const lullSeconds = servedAt + LULL_SECONDS - session.worker.host.clock.now();
-    if (lullSeconds > 0) this.enter('lull', Math.min(lullSeconds, LULL_SECONDS), () => this.warn());
-    else this.warn();
+    const quietSeconds = Math.max(0, session.worker.host.clock.now() - servedAt);
+    if (highestStreamId >= STEADY_USE_STREAM_ID) {
+      // It may be behind in its reading, so its lull counts from when it shows that it has caught up.
+      this.lull(PING_ANSWER_SECONDS);
+      this.ping();
+    } else if (quietSeconds < LULL_SECONDS) {
+      this.lull(LULL_SECONDS - quietSeconds);
+    } else {
+      this.warn();
+    }
   }
 
-  /** Every stream that the client opened before it saw the warning has now arrived. */
+  /** The client has read all that came before, and all that it sent until then has arrived. */
   onPingAnswer(): void {
-    if (this.stage === 'warned') this.conclude();
+    if (this.unansweredPings === 0 || --this.unansweredPings > 0) return;
+    if (this.stage === 'lull') this.lull(LULL_SECONDS);
+    else if (this.stage === 'warned') this.conclude();
   }
 
   acceptNoMore(): void {
@@ -75,13 +87,22 @@ export class Farewell {
     this.timer?.cancel();
   }
 
+  private lull(seconds: number): void {
+    this.enter('lull', seconds, () => this.warn());
+  }
+
+  private ping(): void {
+    this.hasPinged = true;
+    this.unansweredPings++;
+    this.connection.writer.frame(FrameType.PING, Flag.NONE, 0, PING_PAYLOAD);
+  }
+
   private warn(): void {
     const { writer } = this.connection;
     this.enter('warned', PING_ANSWER_SECONDS, () => this.conclude());
-    this.hasPinged = true;
     writer.hold();
     writer.goAway(HIGHEST_STREAM_ID, ErrorCode.NO_ERROR);
-    writer.frame(FrameType.PING, Flag.NONE, 0, PING_PAYLOAD);
+    this.ping();
     writer.release();
     this.connection.wakeStalled();
   }
