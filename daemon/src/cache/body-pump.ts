@@ -3,6 +3,7 @@ import { BodyFailure, type BodyReader, type BodySource, END, WAIT } from '../htt
 import type { StoredBody } from '../storage/index.js';
 import { Tag } from '../telemetry/writer.js';
 import type { CachedObject } from './cached-object.js';
+import { LARGE_BODY_BYTES } from './placement.js';
 
 /** A source that always has more, such as gunzip, lets other work run after this much. */
 const TURN_BYTES = 512 * 1024;
@@ -13,6 +14,12 @@ const WINDOW_EXTENT_BYTES = 128 * 1024;
 
 const NO_STORAGE = new BodyFailure('Could not get storage');
 const NO_ESI_STORAGE = new BodyFailure('Could not allocate storage for ESI data');
+
+export interface PumpEvents {
+  done(failure?: BodyFailure): void;
+  /** Takes the object out of the cache and leaves it to its reader, unless that needs it whole. */
+  unshare(): boolean;
+}
 
 /** Moves a fetched body into its object's storage, and wakes those who read it from there. */
 export class BodyPump implements BodyReader {
@@ -26,22 +33,13 @@ export class BodyPump implements BodyReader {
     private readonly body: StoredBody,
     private readonly source: BodySource,
     private readonly clock: Clock,
-    private readonly done: (failure?: BodyFailure) => void,
+    private readonly events: PumpEvents,
   ) {}
 
   start(transitBytes: number): void {
     const { object, body } = this;
-    if (object.uncacheable) body.onConsumed = (position) => this.consumed(position);
     // Nobody reads an object before it is published, so holding it back would be for ever.
-    if (object.uncacheable && object.isPublished && transitBytes < Infinity) {
-      this.aheadLimitBytes = transitBytes;
-      if (transitBytes > 0) body.tally = 'transit_buffered';
-      const extentBytes = Math.max(
-        transitBytes || WINDOW_EXTENT_BYTES,
-        SMALLEST_TRANSIT_EXTENT_BYTES,
-      );
-      body.extentLimitBytes = Math.min(body.extentLimitBytes, extentBytes);
-    }
+    if (object.uncacheable) this.followReader(object.isPublished ? transitBytes : Infinity);
     if (body.expectedLength === 0 || body.makeRoom()) this.run();
     else this.end(NO_STORAGE);
   }
@@ -63,6 +61,27 @@ export class BodyPump implements BodyReader {
 
   stop(): void {
     this.state = 'stopped';
+  }
+
+  private followReader(transitBytes: number): void {
+    const { body } = this;
+    body.onConsumed = (position) => this.consumed(position);
+    this.aheadLimitBytes = transitBytes;
+    if (transitBytes === Infinity) return;
+    body.tally = transitBytes > 0 ? 'transit_buffered' : 'transit_stored';
+    const extentBytes = Math.max(
+      transitBytes || WINDOW_EXTENT_BYTES,
+      SMALLEST_TRANSIT_EXTENT_BYTES,
+    );
+    body.extentLimitBytes = Math.min(body.extentLimitBytes, extentBytes);
+  }
+
+  /** A short-lived body that outgrows Transient goes on as a pass, if it has only one reader. */
+  private passIfOutgrown(): void {
+    const { object, body } = this;
+    if (!body.store.isElastic || object.uncacheable) return;
+    if (body.length <= LARGE_BODY_BYTES && body.overdrawnBytes === 0) return;
+    if (object.hasOneReader && this.events.unshare()) this.followReader(0);
   }
 
   private consumed(position: number): void {
@@ -97,6 +116,7 @@ export class BodyPump implements BodyReader {
       if (read !== WAIT && !body.append(read)) return this.end(NO_STORAGE);
       if (read !== WAIT && body.length === body.expectedLength) continue;
       if (object.isAbandoned) return this.giveUp();
+      this.passIfOutgrown();
       while (object.isUnread && body.extents.length > 1) body.freeFirstExtent();
       if (read === WAIT) this.state = 'waiting';
       else if (this.isAhead) this.state = 'ahead';
@@ -120,6 +140,6 @@ export class BodyPump implements BodyReader {
 
   private end(failure: BodyFailure | undefined): void {
     this.stop();
-    this.done(failure);
+    this.events.done(failure);
   }
 }

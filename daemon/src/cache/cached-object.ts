@@ -102,6 +102,11 @@ export class CachedObject {
     return this.references === 1 && this.writer !== undefined && this.uncacheable;
   }
 
+  /** Whether it is held only by its fetch, and by one request and the source that this reads. */
+  get hasOneReader(): boolean {
+    return this.writer !== undefined && this.references === 3 && this.body?.openSourceCount === 1;
+  }
+
   /** The bytes of the body so far. */
   get length(): number {
     return this.body?.length ?? 0;
@@ -120,8 +125,11 @@ export class CachedObject {
 
   /** Never lengthens any part of its life. */
   shorten({ ttl, grace, keep, now }: Lifetime): void {
-    if (ttl >= 0)
-      this.ttl = Math.min(this.ttl, Math.max(now + ttl - this.origin, LEAST_TTL_SECONDS));
+    if (ttl >= 0) {
+      // One that arrived after the purge began must be stale for every request since then.
+      this.origin = Math.min(this.origin, now + ttl - LEAST_TTL_SECONDS);
+      this.ttl = Math.min(this.ttl, now + ttl - this.origin);
+    }
     if (grace >= 0) this.grace = Math.min(this.grace, grace);
     if (keep >= 0) this.keep = Math.min(this.keep, keep);
   }

@@ -62,7 +62,7 @@ export class Inventory implements ObjectOwner {
   /** The head has arrived, so look-ups may use the object, and it starts to age. */
   publish(object: CachedObject, log: TaskLog): void {
     object.lastHitAt = this.environment.host.clock.now();
-    this.catchUp(object, log);
+    const struckAt = this.catchUp(object, log);
     object.isPublished = true;
     const { row } = object;
     if (row === NO_ROW) return;
@@ -72,7 +72,7 @@ export class Inventory implements ObjectOwner {
     this.bans.enter(object);
     this.expiry.add(object);
     for (const observer of this.observers) observer.published(object);
-    this.rush(object, object.uncacheable ? undefined : object);
+    this.rush(object, object.uncacheable ? undefined : object, struckAt);
     this.trimVariants(object.key, hash, log);
   }
 
@@ -123,20 +123,25 @@ export class Inventory implements ObjectOwner {
     return new CachedObject(this).retain();
   }
 
-  /** What a purge or ban has overtaken is only for the requests that came before that. */
-  private catchUp(object: CachedObject, log: TaskLog): void {
-    const { watch } = object;
+  /**
+   * What a purge or ban has overtaken is only for the requests that came before that. Gives the
+   * serial of the first that did.
+   */
+  private catchUp(object: CachedObject, log: TaskLog): number | undefined {
+    const missed = object.uncacheable ? undefined : object.watch?.missedBy(object);
     object.watch = undefined;
-    if (!watch || object.uncacheable) return;
-    for (const { invalidation, serial } of watch.missedBy(object)) {
+    const struckAt = missed?.at(0)?.serial;
+    for (const { invalidation } of missed ?? []) {
       if (invalidation.remaining) {
         object.shorten(invalidation.remaining);
         continue;
       }
       log.text(Tag.Notice, 'vsl: Purged or banned during its fetch, so not kept');
-      this.rush(object, object, serial);
-      return this.remove(object);
+      this.rush(object, object, struckAt);
+      this.remove(object);
+      break;
     }
+    return struckAt;
   }
 
   /** Keeps the newest of a key, and those in use. */

@@ -1,12 +1,17 @@
 import type { BodyFailure, BodySource } from '../http/body.js';
 import type { Head } from '../http/head.js';
+import { parseLength } from '../http/lists.js';
+import { NO_ROW } from '../rows/column.js';
 import { OBJECT_OVERHEAD_BYTES, type Store, StoredBody } from '../storage/index.js';
 import { HEAD_TAGS, Tag, type TaskLog } from '../telemetry/writer.js';
 import { BodyPump } from './body-pump.js';
 import { BodyTraits } from './body-traits.js';
 import type { CachedObject, Treatment } from './cached-object.js';
 import type { Inventory } from './inventory.js';
+import { chooseStore } from './placement.js';
 import { createVariant, MATCHES_NOTHING, type RequestHeaders, VaryError } from './vary.js';
+
+const TOO_LARGE = 'vsl: Too large for its store, so not kept';
 
 export interface ObjectDescription {
   readonly head: Head;
@@ -103,7 +108,10 @@ export class ObjectWriter {
   fill(source: BodySource, options: FillOptions, done: (failure?: BodyFailure) => void): void {
     const { clock } = this.inventory.environment.host;
     this.body.expectedLength = options.expectedLength;
-    this.pump = new BodyPump(this.object, this.body, source, clock, done);
+    this.pump = new BodyPump(this.object, this.body, source, clock, {
+      done,
+      unshare: () => this.unshare(),
+    });
     this.pump.start(this.onEnd.length > 0 ? Infinity : options.transitBytes);
   }
 
@@ -168,11 +176,8 @@ export class ObjectWriter {
 
   private allocate(wanted: Store | undefined, bytes: number): StoredBody | undefined {
     const { object } = this;
-    const { stores, parameters, counters } = this.inventory.environment;
-    const isShortLived = object.ttl + object.grace + object.keep < parameters.shortlived;
-    if (object.uncacheable) counters.main.beresp_uncacheable++;
-    else if (isShortLived) counters.main.beresp_shortlived++;
-    const store = object.uncacheable || isShortLived ? stores.transient : wanted;
+    const { stores, parameters } = this.inventory.environment;
+    const store = this.storeFor(wanted);
     if (!store) return undefined;
     const body = this.allocateIn(store, bytes);
     if (body || store === stores.transient) return body;
@@ -180,6 +185,33 @@ export class ObjectWriter {
     object.ttl = Math.min(object.ttl, parameters.shortlived);
     object.grace = object.keep = 0;
     return this.allocateIn(stores.transient, bytes);
+  }
+
+  private storeFor(wanted: Store | undefined): Store | undefined {
+    const { object } = this;
+    const { stores, parameters, counters, host } = this.inventory.environment;
+    const { transient } = stores;
+    if (!object.uncacheable) {
+      const isShortLived = object.ttl + object.grace + object.keep < parameters.shortlived;
+      const isExpired = object.expiresAt <= host.clock.now();
+      if (isShortLived) counters.main.beresp_shortlived++;
+      const declaredBytes = parseLength(object.head.get('content-length') ?? '') ?? 0;
+      const store = chooseStore({ wanted, transient, isShortLived, isExpired, declaredBytes });
+      if (store !== 'tooLarge') return store;
+      this.log.text(Tag.Notice, TOO_LARGE);
+      object.treatment = 'hitForMiss';
+    }
+    counters.main.beresp_uncacheable++;
+    return transient;
+  }
+
+  private unshare(): boolean {
+    if (this.onEnd.length > 0) return false;
+    const { object, inventory } = this;
+    this.log.text(Tag.Notice, TOO_LARGE);
+    if (object.row !== NO_ROW) inventory.remove(object);
+    object.treatment = 'private';
+    return true;
   }
 
   private allocateIn(store: Store, bytes: number): StoredBody | undefined {

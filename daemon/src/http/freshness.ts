@@ -36,10 +36,10 @@ export function ageOf(response: Fields): number {
   return parseSeconds(response.get('age') ?? '');
 }
 
-/** Origins write "already expired" as 0 or -1, and as the first second of 1970 (RFC 9111, 5.3). */
+/** Origins write "already expired" as 0, -1 or a date that is none (RFC 9111, section 5.3). */
 function expiryOf(response: Fields, { lenientDates }: FreshnessRules): number | undefined {
   const text = response.get('expires');
-  return text === '0' || text === '-1' ? 0 : parseDate(text, lenientDates);
+  return text === undefined ? undefined : (parseDate(text, lenientDates) ?? 0);
 }
 
 function ttlFromExpires(expires: number, date: number, now: number, clockSkew: number): number {

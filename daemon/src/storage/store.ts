@@ -21,11 +21,15 @@ const WIDE_WINDOW_BYTES = 1024 * 1024;
 const NARROW_WINDOW_BYTES = 128 * 1024;
 const WIDE_WINDOWS_TOTAL_BYTES = 32 * 1024 * 1024;
 
+/** `lent` bytes are outside the budget. `overdrawn` ones exceed it, until evictions make up for them. */
+export type Funding = 'budget' | 'lent' | 'overdrawn';
+
 /** One `-s`: a budget of bytes, and the medium that holds them. */
 export class Store {
   readonly name: string;
   readonly kind: StoreSpec['kind'];
   readonly medium: Medium;
+  readonly capacityBytes: number;
   readonly happy = true;
   /** See `MemoryStoreSpec`. */
   readonly isElastic: boolean;
@@ -33,7 +37,6 @@ export class Store {
   /** Frees the least recently used object that nobody is using. Set by the cache. */
   evictOne: (log: StorageLog | undefined) => boolean = () => false;
 
-  private readonly capacityBytes: number;
   /** The part of `usedBytes` that is outside the budget. */
   private lentBytes = 0;
   private readonly counters: CounterValues<'SMA'> | CounterValues<'SMF'>;
@@ -89,11 +92,11 @@ export class Store {
   }
 
   /** May grant less than was asked for, and a file may grant more. */
-  allocate(wantedBytes: number, isLent: boolean): Extent | undefined {
+  allocate(wantedBytes: number, funding: Funding): Extent | undefined {
     const { allocator, usefulExtentBytes } = this.medium;
     this.counters.c_req++;
     const extent =
-      isLent || this.costOf(wantedBytes) <= this.freeBytes
+      funding !== 'budget' || this.costOf(wantedBytes) <= this.freeBytes
         ? allocator.allocate(wantedBytes, Math.min(wantedBytes, usefulExtentBytes))
         : undefined;
     if (!extent) {
@@ -101,7 +104,7 @@ export class Store {
       return undefined;
     }
     extent.sizeBytes = Math.min(extent.sizeBytes, wantedBytes);
-    if (isLent) {
+    if (funding === 'lent') {
       extent.isLent = true;
       this.lentBytes += extent.sizeBytes;
     }

@@ -56,13 +56,15 @@ export class StoredBodySource implements BodySource {
 
   close(): void {
     if (this.reader) this.body.stopWaking(this.reader);
+    this.body.openSourceCount--;
     this.onClose?.();
   }
 
   private leaveExtent(): void {
-    if (this.body.onConsumed) this.body.freeFirstExtent();
-    else this.extentIndex++;
+    this.extentIndex++;
     this.offset = 0;
+    if (!this.body.onConsumed) return;
+    for (; this.extentIndex > 0; this.extentIndex--) this.body.freeFirstExtent();
   }
 
   private nextSlice(): BodyRead {

@@ -34,6 +34,10 @@ export class StoredBody {
   /** Set for a body with a single reader, which frees what it has read and reports its progress. */
   onConsumed: ((position: number) => void) | undefined = undefined;
 
+  /** What it took although the store was full. */
+  overdrawnBytes = 0;
+  openSourceCount = 0;
+
   private evictionCount = 0;
   /** Of the extents that its one reader has left behind. */
   private passedBytes = 0;
@@ -105,6 +109,7 @@ export class StoredBody {
 
   /** The body must not be freed before the source is closed. */
   open(onClose?: () => void): BodySource {
+    this.openSourceCount++;
     return new StoredBodySource(this, onClose);
   }
 
@@ -186,15 +191,23 @@ export class StoredBody {
     const allowedBytes = this.applyDebugOptions(wantedBytes);
     if (allowedBytes === 0) return undefined;
     const loanBytes = Math.min(allowedBytes, this.creditBytes);
-    if (loanBytes > 0) return this.store.allocate(loanBytes, true);
+    if (loanBytes > 0) return this.store.allocate(loanBytes, 'lent');
     do {
       for (let bytes = allowedBytes; ; bytes >>= 1) {
-        const extent = this.store.allocate(bytes, false);
+        const extent = this.store.allocate(bytes, 'budget');
         if (extent) return extent;
         if (bytes <= fetch_chunksize) break;
       }
     } while (this.evict());
-    return undefined;
+    return this.overdraw(Math.min(allowedBytes, fetch_chunksize));
+  }
+
+  /** Slow clients may hold all that an elastic store has. They must not fail everybody else. */
+  private overdraw(bytes: number): Extent | undefined {
+    const { store } = this;
+    if (!store.isElastic || this.overdrawnBytes >= WINDOW_SLACK_BYTES) return undefined;
+    this.overdrawnBytes += bytes;
+    return store.allocate(bytes, 'overdrawn');
   }
 
   /** What a body that only passes through may still take outside the budget. */

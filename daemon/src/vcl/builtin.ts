@@ -210,9 +210,9 @@ sub vcl_beresp_control {
     if (beresp.http.Surrogate-Control ~ "(?i)no-store") {
         call vcl_beresp_hitmiss;
     }
-    # Only a lifetime overrides Cache-Control. content="ESI/1.0" does not make a page public.
+    # Only a lifetime for every surrogate overrides Cache-Control. content="ESI/1.0" does not.
     if (beresp.http.Cache-Control ~ "(?i)no-cache|no-store|private" &&
-        beresp.http.Surrogate-Control !~ "(?i)max-age") {
+        beresp.http.Surrogate-Control !~ "(?i)(^|,) *max-age=0*[1-9][0-9+]* *(,|$)") {
         call vcl_beresp_hitmiss;
     }
 }

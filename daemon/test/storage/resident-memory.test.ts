@@ -23,7 +23,7 @@ describe("a real worker's resident memory", () => {
     sentMiB = 0;
     origin = createServer(({ url }, response) => {
       const sizeMiB = Number(url!.split('/')[2]);
-      response.setHeader('Content-Length', sizeMiB * MiB);
+      if (!url!.endsWith('/chunked')) response.setHeader('Content-Length', sizeMiB * MiB);
       const pieces = Array.from({ length: sizeMiB }, () => PIECE);
       Readable.from(pieces)
         .on('data', () => sentMiB++)
@@ -31,12 +31,16 @@ describe("a real worker's resident memory", () => {
     });
     await once(origin.listen(0, '127.0.0.1'), 'listening');
     daemon = await startDaemon({
-      flags: ['-s', 'malloc,1g'],
+      flags: ['-s', 'malloc,400m'],
       vcl: `vcl 4.1;
         backend origin { .host = "127.0.0.1:${origin.address().port}"; }
         sub vcl_recv {
           if (req.method == "PURGE") { return (purge); }
           if (req.url ~ "^/pass/") { return (pass); }
+        }
+        sub vcl_backend_response {
+          if (bereq.url ~ "^/brief/") { set beresp.ttl = 4s; set beresp.grace = 5s; }
+          if (bereq.url ~ "^/expired/") { set beresp.ttl = 0s; set beresp.grace = 0s; return (deliver); }
         }`,
     });
     workerId = /Worker:\s*(\d+)/.exec(await daemon.command('pid'))![1];
@@ -55,6 +59,34 @@ describe("a real worker's resident memory", () => {
     expect(residentMiB() - before).to.be.below(64);
     expect(await lengthOf(response)).to.equal(600 * MiB);
     expect(residentMiB() - before).to.be.below(64);
+  });
+
+  for (const [what, path] of [
+    ['an object larger than its store', '/large/500'],
+    ['one that has expired on arrival', '/expired/200'],
+    ['a short-lived one', '/brief/500'],
+    ['a short-lived one of unknown length', '/brief/500/chunked'],
+  ]) {
+    it(`grows by under 64 MiB for ${what}, which arrives whole`, async () => {
+      const before = residentMiB();
+      const response = await ask(path);
+      for (let last = -1; last !== sentMiB; await sleep(300)) last = sentMiB;
+      expect(residentMiB() - before).to.be.below(64);
+      expect(await lengthOf(response)).to.equal(Number(path.split('/')[2]) * MiB);
+    });
+  }
+
+  it('keeps a large short-lived object in the regular store', async () => {
+    expect(await lengthOf(await ask('/brief/300'))).to.equal(300 * MiB);
+    expect((await daemon.counters())['SMA.s0.c_bytes']).to.be.above(300 * MiB);
+  });
+
+  it('serves short-lived objects whole while stalled clients hold all of Transient', async () => {
+    const stalled = [];
+    for (let index = 0; index < 9; index++) stalled.push(await ask(`/brief/32/${index}`));
+    for (let last = -1; last !== sentMiB; await sleep(300)) last = sentMiB;
+    expect(await lengthOf(await ask('/brief/3'))).to.equal(3 * MiB);
+    expect(await Promise.all(stalled.map(lengthOf))).to.deep.equal(stalled.map(() => 32 * MiB));
   });
 
   it('shrinks again once many slow clients have left', async () => {

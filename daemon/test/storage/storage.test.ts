@@ -121,7 +121,7 @@ describe('-s', () => {
     [['file'], 'path is mandatory'],
     [['file,/tmp/x,101%'], 'more than 100%'],
     [['file,/tmp/x,1g,0'], 'granularity "0"'],
-    [['file,/tmp/x'], 'no size specified'],
+    [['file,/tmp/no-store-here'], 'no size specified'],
     [['file,/no/such/x,1g'], 'could not be created'],
   ] as [string[], string][]) {
     it(`refuses ${flags.join(' ')}`, () => {

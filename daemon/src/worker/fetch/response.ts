@@ -24,6 +24,7 @@ export function backendResponse(fetch: Fetch): Next<Fetch> {
   }
   if (!beresp.has('date')) beresp.append('Date', formatDate(fetch.respondedAt), 'date');
   beresp.collect('cache-control');
+  beresp.collect('surrogate-control');
   beresp.collect('vary');
   setLifetime(fetch);
   if (beresp.status !== 304 || fetch.isPass) return callBackendResponse;

@@ -215,7 +215,8 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
     request.log.text(Tag.ReqTarget, head.target);
     if (head.authority !== undefined) {
       session.worker.counters.main.http1_absolute_form++;
-      if (head.authority === '') return request.refuseMalformed('Request target has no host');
+      if (/^(:|$)/.test(head.authority))
+        return request.refuseMalformed('Request target has no host');
       request.replaceHost(head.authority);
     }
     if (request.workspace.overflowed) return request.refuse(this.overflowStatus, 'RX_OVERFLOW');
