@@ -22,13 +22,13 @@ describe('what the daemon keeps from other users', () => {
       const connection = await daemon.connect(6081);
       connection.write('GET /?hunter2 HTTP/1.1\r\nHost: a\r\nX-Token: hunter2\r\n\r\n');
       await daemon.world.sleep(2);
-      expect((await cli.ask('panic.show')).text).to.include('X-Token: hunter2');
+      expect((await cli.ask('panic.show')).text).to.include('X-Token: ...');
       const syslog = daemon.world.syslog.join('\n');
       expect(syslog)
         .to.include('Rd vcl.inline new')
         .and.include('Wr 200')
         .and.include('in VCL new');
-      expect(syslog + daemon.output).not.to.include('hunter2');
+      expect(syslog + daemon.output).not.to.match(/hunter2|X-Token/);
     }));
 
   it('lets the group of nobody read the log only if that group was asked for', () => {
