@@ -77,6 +77,65 @@ describe('credentials', () => {
     expect(all).not.to.match(LEAK);
   });
 
+  it('stay out if a script fails before it sends a macro that it uses as one', async () => {
+    project.write({
+      'more.vtc': 'client c2 {\ntxreq -url "/${page}?token=x-${b}" -hdr "${name}: ${c}"\n}\n',
+      'site.vcl': 'sub vcl_recv { if (req.http.X-Api-Key ~ "^${d}$") {} }\n',
+    });
+    const flags = [
+      ...['-Da=Zq9a.+a', '-Db=Zq9b Zq9rest', '-Dc=Zq9ccc', '-Dd=Zq9ddd', '-De=Zq9e', '-Df=Zq9fff'],
+      ...['-Djar=lang=en; sid=Zq9jar', '-Dplain=lang=de', '-Dpage=shop', '-Dname=X-Token'],
+    ];
+    const { all, test } = await run(
+      `shell false
+include \${testdir}/more.vtc
+varnish v1 -vcl-file \${testdir}/site.vcl
+client c1 {
+	txreq -hdr "Authorization: Bearer \${a}" -hdr "Cookie: \${jar}" -hdr {X-Auth: \${e}}
+	txreq -hdr "Cookie: \${plain}"
+	stream 1 { txreq -litHdr inc huf x-api-key huf \${f} } -run
+}`,
+      flags,
+    );
+    expect(all).not.to.match(LEAK);
+    expect(test.replay).to.include('-Dplain=lang=de -Dpage=shop -Dname=X-Token');
+    await project.run(['pack', ...flags, 'a.vtc']);
+    expect(project.read('a.pack.json')).to.include('-Djar=').and.include('lang=en; sid=secret');
+    expect(project.read('a.pack.json')).not.to.match(LEAK);
+  });
+
+  it('include passphrases and keys, but not the keys of a cache', async () => {
+    const headers = (names, value) => names.map((name) => `-hdr "${name}: ${value}${name}"`);
+    const harmless = ['Surrogate-Key', 'X-Cache-Key', 'xkey', 'Idempotency-Key', 'X-Monkey'];
+    const words = [
+      ...headers(['X-Signing-Key', 'X-Shared-Key', 'X-Functions-Key', 'X-Acme-Key'], 'Zq9'),
+      ...headers(harmless, 'kept'),
+    ];
+    const { all, stdout } = await run(
+      FAILING.replace('-url /a', `-url /\${pw}/\${passphrase}/\${upward} ${words.join(' ')}`),
+      ['--sim', '-Dpw=Zq9pw', '-Dpassphrase=Zq9phrase', '-Dupward=north'],
+    );
+    expect(all).not.to.match(LEAK);
+    for (const name of harmless) expect(stdout).to.include(`${name}: kept${name}`);
+    expect(stdout).to.include('/north');
+  });
+
+  it('stay out if they look like a pattern or a variable, and patterns stay', async () => {
+    const sent = '-url /~a?token=Zq9.*b -hdr "X-Api-Key: Zq9a.+b" -hdr "X-Token: ^Zq9caret"';
+    const patterns = `expect req.url ~ "[?]token=abc.*"
+expect * 1001 ReqHeader "X-Token: abc.+"`;
+    const { all } = await run(
+      `${FAILING.replace('-url /a', `${sent} -hdr "X-Auth: $Zq9dollar"`)}
+client c2 {\ntxreq -hdr "X-Token: Zq9never.+sent"\n}\n${patterns.replace(/^/gm, '# ')}`,
+      ['--sim'],
+    );
+    expect(all).not.to.match(LEAK);
+    await project.run('pack --sim a.vtc');
+    expect(project.read('a.pack.json')).not.to.match(LEAK);
+    const { content } = JSON.parse(project.read('a.pack.json')).files['a.vtc'];
+    for (const line of patterns.split('\n')) expect(content).to.include(line);
+  });
+
   it('are shown on request', async () => {
     const { all } = await run(TRAFFIC, [
       '--sim',
@@ -128,6 +187,13 @@ client c1 {
     expect(wanted).not.to.equal(got);
   });
 
+  it('stay out where they follow an escaped line end', async () => {
+    const { all } = await run('shell -expect other {printf "a\\n%s" ${token}}', [
+      '-Dtoken=Zq9short',
+    ]);
+    expect(all).not.to.match(LEAK);
+  });
+
   it('stay out of the frames of HTTP/2', async () => {
     const { all, test } = await run(
       `varnish v1 -cliok "param.set feature +http2" -vcl {
@@ -174,7 +240,7 @@ client c1 -connect \${s1_sock} {
     const vcl = (value) =>
       `vcl 4.1; backend b none; sub vcl_deliver { set resp.http.X-Token = "${value}"; }`;
     const script = 'varnish v1 -vcl-file ${vcl} -start\nclient c1 {\ntxreq\nrxresp\n} -run';
-    project.write({ 'a.vtc': titled(script), 'a.vcl': vcl('Zq9one'), 'b.vcl': vcl('Zq9two') });
+    project.write({ 'a.vtc': titled(script), 'a.vcl': vcl('Zq9one'), 'b.vcl': vcl('$Zq9two') });
     const { stdout, code } = await project.run('compare --sim --vcl a.vcl --vcl b.vcl a.vtc');
     expect(code).to.equal(1);
     expect(new Set(stdout.match(/secret\d+/g)).size).to.equal(2);

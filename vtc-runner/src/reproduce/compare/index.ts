@@ -71,7 +71,8 @@ function standInsFor(
   [first, second]: readonly TestResult[],
   settings: Settings,
 ): (text: string) => string {
-  return redactorFor(first, settings, textsOf(second)).text;
+  const trace = [first, second].flatMap((each) => each.trace ?? []);
+  return redactorFor({ ...first, trace }, settings, textsOf(second)).text;
 }
 
 /** A failed expectation would end a run at the first difference, and hide the others. */

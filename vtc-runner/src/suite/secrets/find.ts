@@ -19,7 +19,7 @@ const WRITTEN_HEADERS = [
   /(\{([\w-]{1,100}): *)([^{}\r\n]{1,8192})/g,
   /(\bhttp\.([\w-]{1,100}) *[=!]?= *\{?")([^"\r\n]{1,8192})/g,
   /(\bhttp\.([\w-]{1,100}) +[=!]= +)(?![a-z_]+\.[a-z])([^\s"{<;)]{1,8192})/g,
-  /(-(?:hdr|litHdr) ([\w-]{1,100}) +"?)((?<=")[^"\r\n]{1,8192}|[^\s"{]{1,8192})/g,
+  /(-(?:hdr|litHdr \w+ \w+) ([\w-]{1,100}) +(?:(?:huf|plain) +)?"?)((?<=")[^"\r\n]{1,8192}|[^\s"{]{1,8192})/g,
 ];
 
 /** As shells, flags and `setenv` give a name its value. */
@@ -30,14 +30,39 @@ const ASSIGNMENTS = [
 
 const CURL_PASSWORD = /(?<= (?:-u|--user) ["']?[^\s:]{1,100}:)[^\s"']+/g;
 
-/** A macro, a variable or a pattern names a value, and is not one. */
-const PLACEHOLDER = /\$[{(]|^\$\w+$|^\^|\.[*+]|^<undef>$/;
+/** A macro or a variable names a value, and is not one. */
+const PLACEHOLDER = /\$[{(]|^\$\w+$|^<undef>$/;
 
-export function inText(text: string, outer: Swap): string {
-  const swap: Swap = {
-    ...outer,
-    secret: (value) => (PLACEHOLDER.test(value) ? value : outer.secret(value)),
-  };
+/** The rest of a line, from where a script, VCL or a shell command takes a regular expression. */
+const AFTER_MATCHING_WORD =
+  /(?:~[ "{]|\b(?:regsub(?:all)?|expect_pattern|grep|sed)\b|-(?:match|cliexpect|expect-text)\b|\b(?:expect +[\d*?]+|fail +add) +[\d*=]+ ).*/g;
+
+/** What stands in a credential's place only to match one, such as "abc.*". */
+export function patternsIn(text: string): string[] {
+  const matching = (text.match(AFTER_MATCHING_WORD) ?? []).join('\n');
+  return secretsIn(matching).filter((value) => /^\^|\.[*+]/.test(value));
+}
+
+/** Addresses are no credentials, and failures are often about them. */
+export function swapping(secret: Swap['secret']): Swap {
+  return { secret, address: (address) => address };
+}
+
+/** Whatever stands in a credential's place. */
+export function secretsIn(text: string): string[] {
+  const found: string[] = [];
+  const note = swapping((value) => (found.push(value), value));
+  inText(text, note);
+  // JSON, as a script or a shell quotes it.
+  if (text.includes('\\"')) inBody(text.replaceAll('\\"', '"'), note);
+  return found;
+}
+
+export function isPlaceholder(value: string): boolean {
+  return PLACEHOLDER.test(value);
+}
+
+export function inText(text: string, swap: Swap): string {
   const asHeader = (_: string, start: string, name: string, value: string): string =>
     start + inHeader([name, value], swap);
   const asAssignment = (whole: string, start: string, name: string, value: string): string =>
@@ -59,7 +84,7 @@ export function inSetting(name: string, value: string, swap: Swap): string {
 }
 
 function holdsCredential(name: string, value: string): boolean {
-  return (isSensitiveName(name) || /[_-]key$/i.test(name)) && !isPath(value);
+  return isSensitiveName(name) && !isPath(value);
 }
 
 /** `PWD` and `-Dsecret_file` say where something is. A key in base64 may also start with a slash. */

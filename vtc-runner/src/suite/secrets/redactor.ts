@@ -1,8 +1,13 @@
 import { splitAssignment, type Settings } from '../../engine/job.js';
-import { inBody, inHeader, type Swap } from '../../reproduce/import/secrets/find.js';
-import { SHORTEST_SOUGHT, StandIns } from '../../reproduce/import/secrets/stand-ins.js';
+import { inHeader } from '../../reproduce/import/secrets/find.js';
+import {
+  SHORTEST_SOUGHT,
+  STAND_IN,
+  StandIns,
+  type Likeness,
+} from '../../reproduce/import/secrets/stand-ins.js';
 import type { Header } from '../../reproduce/import/capture.js';
-import { inSetting, inText } from './find.js';
+import { inSetting, inText, isPlaceholder, patternsIn, secretsIn, swapping } from './find.js';
 import { plainWordTest } from './plain-words.js';
 
 export type Setting = readonly [name: string, value: string];
@@ -10,6 +15,10 @@ export type Setting = readonly [name: string, value: string];
 export interface Evidence {
   /** All that will be shown. */
   readonly texts: readonly string[];
+  /** Those among them that were sent, received or logged: nothing in them is a macro or a pattern. */
+  readonly traffic?: readonly string[];
+  /** Values that are known to be credentials. */
+  readonly secrets?: readonly string[];
   /** Values among them that are known to be a header's. */
   readonly headers?: readonly Header[];
   readonly settings?: readonly Setting[];
@@ -18,11 +27,6 @@ export interface Evidence {
 
 export function settingsOf({ macros, daemonParameters }: Settings): Setting[] {
   return [...Object.entries(macros), ...daemonParameters.map(splitAssignment)];
-}
-
-/** Addresses are no credentials, and failures are often about them. */
-function swapping(secret: Swap['secret']): Swap {
-  return { secret, address: (address) => address };
 }
 
 /** Finds the credentials in all the texts first, so that each has one stand-in wherever it shows. */
@@ -34,16 +38,26 @@ export class Redactor {
     value.length < SHORTEST_SOUGHT ? (this.replacements.get(value) ?? value) : value,
   );
 
-  constructor({ texts, headers = [], settings = [], environment = {} }: Evidence) {
+  constructor(evidence: Evidence, likeness?: Likeness) {
+    const {
+      texts,
+      traffic = [],
+      secrets = [],
+      headers = [],
+      settings = [],
+      environment = {},
+    } = evidence;
     const all = texts.join('\n');
     const found = new Set<string>();
     const note = swapping((value) => (found.add(value), value));
     for (const [name, value] of settings) inSetting(name, value, note);
     for (const header of headers) inHeader(header, note);
+    for (const value of secrets) found.add(value);
+    const literal = new Set(traffic);
+    const patterns = new Set(patternsIn(all));
     for (const text of new Set(texts)) {
-      inText(text, note);
-      // JSON, as a script or a shell quotes it.
-      if (text.includes('\\"')) inBody(text.replaceAll('\\"', '"'), note);
+      for (const value of secretsIn(text))
+        if (literal.has(text) || !(isPlaceholder(value) || patterns.has(value))) found.add(value);
     }
     const noteIfShown = swapping((value) => {
       const start = [...value.slice(0, 2 * SHORTEST_SOUGHT)].slice(0, SHORTEST_SOUGHT).join('');
@@ -53,8 +67,8 @@ export class Redactor {
     for (const [name, value = ''] of Object.entries(environment))
       inSetting(name, value, noteIfShown);
     if (found.size === 0) return;
-    const taken = new Set([...found, ...(all.match(/secret\d+/g) ?? [])]);
-    this.standIns = new StandIns(plainWordTest(all), (standIn) => taken.has(standIn));
+    const taken = new Set([...found, ...(all.match(STAND_IN) ?? [])]);
+    this.standIns = new StandIns(plainWordTest(all), (standIn) => taken.has(standIn), likeness);
     for (const value of found) {
       const standIn = this.standIns.secret(value);
       if (standIn !== value) this.replacements.set(value, standIn);
@@ -65,6 +79,6 @@ export class Redactor {
     this.standIns ? inText(this.standIns.replaceKnown(text), this.shortOnes) : text;
 
   setting(name: string, value: string): string {
-    return inSetting(name, this.text(value), this.shortOnes);
+    return this.replacements.get(value) ?? inSetting(name, this.text(value), this.shortOnes);
   }
 }

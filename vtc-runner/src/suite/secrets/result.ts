@@ -10,6 +10,8 @@ import type {
 import { brief } from '../../engine/expect.js';
 import type { Settings } from '../../engine/job.js';
 import type { Header } from '../../reproduce/import/capture.js';
+import type { Likeness } from '../../reproduce/import/secrets/stand-ins.js';
+import { secretsInMacros } from './macros.js';
 import { Redactor, settingsOf } from './redactor.js';
 
 type Change = (text: string) => string;
@@ -28,14 +30,26 @@ export function redactorFor(
   result: TestResult,
   settings: Settings,
   otherTexts: readonly string[] = [],
+  likeness?: Likeness,
 ): Redactor {
   const showsOutput = result.failure ?? result.trace ?? result.warnings ?? result.skipReason;
-  return new Redactor({
-    texts: [...otherTexts, ...textsOf(result)],
-    headers: result.failure && comparedHeaders(result.failure),
-    settings: settingsOf(settings),
-    environment: showsOutput ? process.env : {},
-  });
+  return new Redactor(
+    {
+      texts: [...otherTexts, ...textsOf(result)],
+      traffic: trafficOf(result),
+      secrets: secretsInMacros({ file: result.file, settings }),
+      headers: result.failure && comparedHeaders(result.failure),
+      settings: settingsOf(settings),
+      environment: showsOutput ? process.env : {},
+    },
+    likeness,
+  );
+}
+
+function trafficOf({ trace = [] }: TestResult): string[] {
+  return trace
+    .filter(({ kind }) => kind !== 'command' && kind !== 'note')
+    .flatMap(({ text, detail = '' }) => [text, detail]);
 }
 
 export function redactResult(result: TestResult, redactor: Redactor): TestResult {

@@ -8,7 +8,11 @@ export interface Swap {
 }
 
 const SENSITIVE_NAME =
-  /token|secret|passw|pwd|credential|signature|session|sessid|csrf|xsrf|jwt|api.?key|access.?key|authori[sz]|assertion|hmac|e-?mail|(?:^|[^a-z])(?:auth|sig|sid|otp|pin|pass|nonce|ticket)(?:$|[^a-z])|^(?:key|code)$|(?:purge|ban|private|auth|admin|license|subscription).?key/i;
+  /token|secret|passw|pass.?(?:phrase|code|key)|pwd|credential|signature|session|sessid|csrf|xsrf|jwt|api.?key|access.?key|authori[sz]|assertion|hmac|e-?mail|(?:^|[^a-z])(?:auth|sig|sid|otp|pin|pass|pw|psk|nonce|ticket)(?:$|[^a-z])|^(?:key|code)$|(?:purge|ban|private|auth|admin|license|subscription|signing|shared|master|encryption).?key/i;
+/** Any "X-Something-Key" opens something, but for those that name, sort or route a thing. */
+const KEY_NAME = /[_-]key$/i;
+const HARMLESS_KEY_NAME =
+  /(?:surrogate|cache|hash|vary|variant|idempotency|websocket|public|sort|shard|partition|routing|object|lookup)[_-]key$/i;
 const ADDRESS_HEADER =
   /forwarded|(?:client|real|connecting|remote|originating)-?(?:ip|addr)|^x-(?:client|ip)$/i;
 const JSON_WEB_TOKEN = /(?<![\w-])eyJ[\w-]{5,}\.[\w-]{5,}\.[\w-]*/g;
@@ -17,7 +21,7 @@ const JSON_WEB_TOKEN = /(?<![\w-])eyJ[\w-]{5,}\.[\w-]{5,}\.[\w-]*/g;
 const HARMLESS_COOKIE = /^(?:.{0,4}|false|deleted)$/s;
 
 export function isSensitiveName(name: string): boolean {
-  return SENSITIVE_NAME.test(name);
+  return SENSITIVE_NAME.test(name) || (KEY_NAME.test(name) && !HARMLESS_KEY_NAME.test(name));
 }
 
 export function inHeader([name, value]: Header, swap: Swap): string {
@@ -25,14 +29,14 @@ export function inHeader([name, value]: Header, swap: Swap): string {
   if (/^set-cookie2?$/i.test(name)) return value.replace(/^[^;]+/, (pair) => inCookie(pair, swap));
   if (/authorization$/i.test(name)) return inCredentials(value, swap);
   if (ADDRESS_HEADER.test(name)) return inAddresses(value, swap);
-  if (SENSITIVE_NAME.test(name) && !/^access-control-/i.test(name)) return swap.secret(value);
+  if (isSensitiveName(name) && !/^access-control-/i.test(name)) return swap.secret(value);
   return inUrls(value, swap);
 }
 
 function inCookie(pair: string, swap: Swap): string {
   const [, start, value, end] = /^( *(?:[^=]*=)?"?)(.*?)("?)$/s.exec(pair)!;
   const isHarmless =
-    HARMLESS_COOKIE.test(value) && !SENSITIVE_NAME.test(start.trim().replace(/="?$/, ''));
+    HARMLESS_COOKIE.test(value) && !isSensitiveName(start.trim().replace(/="?$/, ''));
   return isHarmless ? pair : start + swap.secret(value) + end;
 }
 
@@ -61,12 +65,12 @@ export function inUrls(text: string, swap: Swap): string {
     .replace(
       /(?<=^|[?&;#])([\w.%[\]-]{1,100})=([^&;#? \t\r\n"'<>]+)/g,
       (pair, name: string, value: string) => {
-        if (SENSITIVE_NAME.test(name) || looksRandom(value)) return `${name}=${swap.secret(value)}`;
+        if (isSensitiveName(name) || looksRandom(value)) return `${name}=${swap.secret(value)}`;
         // A URL to come back to, with a query of its own.
         return pair.replace(
           /(?<=%3F|%26)([\w.-]{1,100})%3D((?:(?!%26).)+)/gi,
           (inner, key: string, secret: string) =>
-            SENSITIVE_NAME.test(key) ? inner.slice(0, -secret.length) + swap.secret(secret) : inner,
+            isSensitiveName(key) ? inner.slice(0, -secret.length) + swap.secret(secret) : inner,
         );
       },
     )
@@ -83,7 +87,7 @@ const NAMED_VALUES = [
 /** Forms, JSON, and the hidden fields of HTML. */
 export function inBody(text: string, swap: Swap): string {
   const swapNamed = (whole: string, start: string, name: string, value: string): string =>
-    SENSITIVE_NAME.test(name) ? start + swap.secret(value) : whole;
+    isSensitiveName(name) ? start + swap.secret(value) : whole;
   return NAMED_VALUES.reduce(
     (result, pattern) => result.replace(pattern, swapNamed),
     inUrls(text, swap),

@@ -8,6 +8,12 @@ const SHORTEST_UNMARKED_START = 12;
 
 type Sought = readonly [text: string, standIn: string];
 
+/** Makes the stand-in for the secret with this number. */
+export type Likeness = (value: string, count: number) => string;
+
+/** Finds all that a `Likeness` gives. */
+export const STAND_IN = /secret\d+|x\d{3,}|\d{8}(?:-\d{4}){3}-\d{12}|\d{4,}/g;
+
 /** One stand-in for each secret: equal values stay equal, and different ones different. */
 export class StandIns implements Swap {
   readonly addresses = new Map<string, string>();
@@ -25,6 +31,7 @@ export class StandIns implements Swap {
   constructor(
     private readonly isPublic: (value: string) => boolean,
     private readonly isTaken: (standIn: string) => boolean = () => false,
+    private readonly likeness: Likeness = briefLikeness,
   ) {}
 
   get count(): number {
@@ -36,7 +43,7 @@ export class StandIns implements Swap {
     const known = this.secrets.get(value);
     if (known !== undefined) return known;
     let standIn: string;
-    do standIn = likeness(value, ++this.lastNumber);
+    do standIn = this.likeness(value, ++this.lastNumber);
     while (this.isTaken(standIn));
     return this.add(this.secrets, value, standIn);
   }
@@ -85,9 +92,20 @@ export class StandIns implements Swap {
 }
 
 /** A number stays a number, and a hash a hash, for VCL that checks their form. */
-function likeness(value: string, count: number): string {
+function briefLikeness(value: string, count: number): string {
   if (/^[\da-f]{8,64}$/i.test(value)) return String(count).padStart(value.length, '0');
   return /^\d+$/.test(value) ? `9${String(count).padStart(6, '0')}` : `secret${count}`;
+}
+
+/** It gives away a secret's length, which a Content-Length or a pattern may depend on. */
+export function likenessOfSameLength(value: string, count: number): string {
+  const filled = (start: string): string =>
+    start + String(count).padStart(Buffer.byteLength(value) - start.length, '0');
+  if (/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(value))
+    return filled('00000000-0000-4000-8000-');
+  if (/^\d+$/.test(value)) return filled('9');
+  if (/^[\da-f]{8,}$/i.test(value)) return filled('');
+  return filled(value.length < `secret${count}`.length ? 'x' : 'secret');
 }
 
 /** In a URL, in quotes, and line by line, as a program's output is shown. */
@@ -122,7 +140,7 @@ function percentDecoded(value: string): string {
 /** "10.0.0.1" is not in "10.0.0.12". A long secret is itself wherever it stands. */
 function standsAlone(text: string, at: number, secret: string): boolean {
   const isWordAt = (index: number): boolean => /[a-z\d]/i.test(text[index] ?? '');
-  const followsEscape = text[at - 3] === '%';
+  const followsEscape = text[at - 3] === '%' || text[at - 2] === '\\';
   return (
     secret.length > 15 || ((!isWordAt(at - 1) || followsEscape) && !isWordAt(at + secret.length))
   );
