@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import { LEVELS, type Level } from '../../../reports/src/results.js';
 import { REPORT_HELP, reportTarget, type ReportTarget } from './reports.js';
+import { KEEP_SECRETS_HELP } from './settings.js';
 import { assignment, collect, duration, pattern, wholeNumber } from './values.js';
 
 export interface ConformFlags {
@@ -19,6 +20,7 @@ export interface ConformFlags {
   readonly updateBaseline?: boolean;
   readonly report?: readonly ReportTarget[];
   readonly matrix?: string;
+  readonly keepSecrets?: boolean;
   readonly quiet?: boolean;
   readonly verbose?: boolean;
 }
@@ -58,6 +60,7 @@ export function defineConform(command: Command): void {
     .option('--update-baseline', "Write this run's failures to that file")
     .option('--report <kind=file>', REPORT_HELP, reportTarget)
     .option('--matrix <file>', 'Write the whole matrix as Markdown')
+    .option('--keep-secrets', KEEP_SECRETS_HELP)
     .option('-q, --quiet', 'Show only the matrix')
     .option('-v, --verbose', "Show every check's exchange and row")
     .action(async (named: string[], flags: ConformFlags) => {

@@ -19,6 +19,7 @@ import { consoleFor, prepareReports, writeReports } from '../cli/reports.js';
 import { settingsFrom } from '../cli/settings.js';
 import { findScripts } from '../suite/discovery.js';
 import { packagePath } from '../suite/package.js';
+import { Redactor, settingsOf } from '../suite/secrets/redactor.js';
 import { UsageError } from '../suite/usage-error.js';
 import { Baseline } from './baseline.js';
 import { inReadingOrder, readCheck, type Check } from './check.js';
@@ -111,8 +112,9 @@ export class ConformCommand {
     checks: readonly Check[],
   ): Promise<string | undefined> {
     const { flags } = this;
+    const settings = settingsFrom({ define: flags.define, keepSecrets: flags.keepSecrets });
     const trial = new Trial(this.host, description, checks, {
-      settings: { ...settingsFrom({ define: flags.define }), keepTrace: true },
+      settings: { ...settings, keepTrace: true },
       jobs: flags.jobs ?? DEFAULT_JOBS,
       patienceSeconds: flags.patience ?? DEFAULT_PATIENCE_SECONDS,
       startSeconds: flags.startTimeout ?? DEFAULT_START_SECONDS,
@@ -123,8 +125,16 @@ export class ConformCommand {
       return undefined;
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      this.troubles.push(error.message);
-      return error.message;
+      // It quotes the target's output.
+      const { message } = error;
+      const evidence = {
+        texts: [message],
+        settings: settingsOf(settings),
+        environment: process.env,
+      };
+      const shown = settings.keepSecrets ? message : new Redactor(evidence).text(message);
+      this.troubles.push(shown);
+      return shown;
     }
   }
 

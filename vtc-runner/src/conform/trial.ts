@@ -2,6 +2,7 @@ import type { Host } from '../../../daemon/src/index.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import type { Settings } from '../engine/job.js';
 import { ScriptRun } from '../engine/script-run.js';
+import { redactorFor, redactResult } from '../suite/secrets/result.js';
 import type { Check } from './check.js';
 import type { Description } from './description.js';
 import { Instance } from './instance.js';
@@ -92,7 +93,8 @@ export class Trial {
     const lending: LendingSettings = { ...settings, loan: { instance, patienceSeconds } };
     const run = new ScriptRun({ file, settings: lending }, this.host);
     this.runs.add(run);
-    return run.run().finally(() => this.runs.delete(run));
+    const result = await run.run().finally(() => this.runs.delete(run));
+    return settings.keepSecrets ? result : redactResult(result, redactorFor(result, settings));
   }
 
   private report(

@@ -81,6 +81,23 @@ describe('vtc conform', () => {
     expect(project.read('again.html')).to.include('<a href="#script-0">FAIL</a>');
   });
 
+  it('keeps credentials out of its reports, unless asked', async () => {
+    project.write({
+      'own.vtc': check('MUST', 'expect resp.status == 404').replace(
+        '${url}',
+        '${url} -hdr "Authorization: Bearer ${t}"',
+      ),
+      'dead.json': target('echo "refused $API_TOKEN"; exit 1'),
+    });
+    const command = 'conform -T relay.json -T dead.json own.vtc -Dt=Zq9define --report json=r.json';
+    const env = { API_TOKEN: 'Zq9env' };
+    const { stdout, stderr } = await project.run(command, { env });
+    expect(stdout + stderr + project.read('r.json')).not.to.include('Zq9');
+    expect(project.read('r.json')).to.include('Bearer secret1').and.include('refused secret');
+    await project.run(`${command} --keep-secrets`, { env });
+    expect(project.read('r.json')).to.include('Bearer Zq9define').and.include('refused Zq9env');
+  });
+
   it('fails only on what the baseline does not list', async () => {
     const command = 'conform -j1 -T relay.json checks --baseline known.json';
     project.write({ 'known.json': '{"version":1,"failures":{"other":["x"]}}' });
