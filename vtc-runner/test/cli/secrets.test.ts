@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { eachWithProject, EXCHANGE, titled, type Project } from '../support/scripts.js';
@@ -134,6 +135,41 @@ client c2 {\ntxreq -hdr "X-Token: Zq9never.+sent"\n}\n${patterns.replace(/^/gm, 
     expect(project.read('a.pack.json')).not.to.match(LEAK);
     const { content } = JSON.parse(project.read('a.pack.json')).files['a.vtc'];
     for (const line of patterns.split('\n')) expect(content).to.include(line);
+  });
+
+  it('keep their length and form in a pack, if its failure depends on that', async () => {
+    project.write({
+      'a.vtc': titled(String.raw`server s1 {
+	rxreq
+	expect req.http.x-token ~ "^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$"
+	expect req.http.x-pin ~ "^[0-9]{5}$"
+	expect req.http.x-auth ~ "^[[:alnum:]]{5}$"
+	txresp -status 500
+} -start
+client c1 -connect ${'${s1_sock}'} {
+	send "POST / HTTP/1.1\r\nX-Token: 5a7139aa-1111-2222-3333-444455556666\r\nX-Pin: 73915\r\n"
+	send "X-Auth: Zq9ab\r\nContent-Length: 31\r\n\r\nuser=a&password=Zq9hunter2hunte"
+	rxresp
+	expect resp.status == 200
+} -run`),
+    });
+    const { stdout } = await project.run('pack --sim a.vtc');
+    expect(project.read('a.pack.json')).not.to.match(LEAK).and.not.include('73915');
+    expect(stdout).not.to.include('does not fail in the same way');
+    expect(stdout.match(/ in a\.vtc:\d+/g)).to.have.length(4);
+    await project.run('unpack a.pack.json out');
+    expect((await project.run('run --sim out/a.vtc')).stdout).to.include('was 500');
+  });
+
+  it('make a pack say that it no longer fails in the same way', async () => {
+    const script = (test) => titled(`shell {echo "token=\${t}" | grep -q ${test}}\n${FAILING}`);
+    project.write({ 'a.vtc': script('=Z'), 'b.vtc': script('-v =Z').replace('== 404', '== 200') });
+    const said = 'With the stand-ins, the script does not fail in the same way: ';
+    const packed = await project.run('pack -Dt=Zq9value a.vtc');
+    expect(packed.stdout).to.include(`${said}it fails otherwise, at a.vtc:2.`);
+    expect((await project.run('unpack a.pack.json out')).stdout).to.include(said);
+    expect((await project.run('pack -Dt=Zq9value b.vtc')).stdout).to.include(`${said}it passes.`);
+    expect(readdirSync(project.temporary)).to.deep.equal([]);
   });
 
   it('are shown on request', async () => {

@@ -18,6 +18,8 @@ export interface Pack {
   readonly result: TestResult;
   /** The credentials that were taken out of the command and the files. */
   readonly withheld?: readonly Withheld[];
+  /** What the script does with the stand-ins, if it does not fail as `result` says: "it passes". */
+  readonly withStandIns?: string;
 }
 
 export interface Withheld {

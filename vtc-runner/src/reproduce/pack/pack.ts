@@ -6,13 +6,13 @@ import { execa } from 'execa';
 import type { Settings } from '../../engine/job.js';
 import { replayCommand } from '../../engine/replay.js';
 import { dependenciesOf } from '../../suite/dependencies.js';
-import { LocalExecutor } from '../../suite/local-executor.js';
 import { packageVersion } from '../../suite/package.js';
 import { replayed } from '../../suite/secrets/index.js';
 import { causeOf, UsageError } from '../../suite/usage-error.js';
 import { readScript } from '../whole-script.js';
 import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
-import { withheldLines, withhold } from './withhold.js';
+import { runOnce, withholdAndRehearse } from './rehearse.js';
+import { withheldLines } from './withhold.js';
 
 function isBelow(folder: string, path: string): boolean {
   return !/^\.\.(\/|$)/.test(relative(folder, path));
@@ -26,8 +26,7 @@ export async function packScript(
 ): Promise<number> {
   if (existsSync(output)) throw new UsageError(`${output} exists, and is left as it is`);
   readScript(file);
-  const executor = new LocalExecutor();
-  const result = await executor.run({ file, settings }).finally(() => executor.close());
+  const result = await runOnce({ file, settings });
   if (!result.failure) {
     console.error(
       `${file} ${result.status === 'passed' ? 'passes' : 'is skipped'}, so there is no failure to pack.`,
@@ -48,7 +47,7 @@ export async function packScript(
     versions: await versionsFor(settings),
     ...(settings.keepSecrets
       ? { command: replayCommand(job), files, result }
-      : withhold(job, files, result)),
+      : await withholdAndRehearse(root, job, files, result)),
   };
   try {
     writeFileSync(output, `${JSON.stringify(pack, null, 1)}\n`, { flag: 'wx' });

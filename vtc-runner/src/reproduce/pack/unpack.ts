@@ -16,10 +16,7 @@ export function unpack(file: string, folder: string): void {
   const pack = readPack(file);
   try {
     if (existsSync(folder) && readdirSync(folder).length > 0) throw new Error('it is not empty');
-    for (const [name, { encoding, content }] of Object.entries(pack.files)) {
-      makeFolder(dirname(join(folder, name)));
-      writeFileSync(join(folder, name), content, { encoding, flag: 'wx' });
-    }
+    writeFiles(folder, pack.files);
   } catch (error) {
     throw new UsageError(`Cannot unpack into ${folder}: ${causeOf(error)}`);
   }
@@ -31,6 +28,13 @@ export function unpack(file: string, folder: string): void {
     `  cd ${shellQuote(folder)} && ${pack.command}`,
   ];
   for (const line of lines) console.log(oneLine(line));
+}
+
+export function writeFiles(folder: string, files: Pack['files']): void {
+  for (const [name, { encoding, content }] of Object.entries(files)) {
+    makeFolder(dirname(join(folder, name)));
+    writeFileSync(join(folder, name), content, { encoding, flag: 'wx' });
+  }
 }
 
 function readPack(file: string): Pack {
