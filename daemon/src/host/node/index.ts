@@ -1,6 +1,5 @@
 export { makeFolder } from './folders.js';
 export { createPipe, type ErrorCode, systemError } from './libc.js';
-export { collectWhenIdle } from './memory.js';
 export { createNodeHost } from './node-host.js';
 export { loadPcre2 } from './pcre2.js';
 export { resolveNow } from './resolver.js';

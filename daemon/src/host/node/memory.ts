@@ -1,22 +1,9 @@
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { once } from '../../once.js';
 import { addressOf, bind } from './libc.js';
 
 const MADV_DONTNEED = 4;
 
-const IDLE_CHECK_MS = 2000;
-/** V8 frees the buffers that a collection has found in the background. */
-const SWEEPING_MS = 200;
-/** Of one core, between two checks. */
-const IDLE_CPU_SHARE = 0.01;
-const BUSY_CPU_SHARE = 0.05;
-const NOTABLE_BYTES = 16 * 1024 * 1024;
-/** Collecting a larger heap at once would stall the next request. V8 does those in steps. */
-const SMALL_HEAP_BYTES = 128 * 1024 * 1024;
-
 const madvise = bind<[number, number, number]>('int madvise(uintptr_t, size_t, int)');
-const mallocTrim = bind<[number]>('int malloc_trim(size_t)');
 const pageBytes = once(bind<[]>('int getpagesize()'));
 
 /** A buffer that is merely dropped waits for a collection, which an idle process may never have. */
@@ -26,48 +13,4 @@ export function discardMemory(bytes: Buffer): void {
   const start = Math.ceil(address / page) * page;
   const end = Math.floor((address + bytes.length) / page) * page;
   if (end > start) madvise(start, end - start, MADV_DONTNEED);
-}
-
-const garbageCollector = once((): (() => void) => {
-  setFlagsFromString('--expose-gc');
-  return runInNewContext('gc') as () => void;
-});
-
-function trimMalloc(): void {
-  try {
-    mallocTrim(0);
-  } catch {
-    // Only glibc has it. musl gives memory back by itself.
-  }
-}
-
-function cpuMilliseconds(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
-}
-
-/** Once traffic has ebbed, gives back what its connections and buffers took. */
-export function collectWhenIdle(): void {
-  const startBytes = process.memoryUsage.rss();
-  let settledBytes = startBytes;
-  let spentMs = cpuMilliseconds();
-  let hasBeenBusy = false;
-  const settle = (): void => {
-    trimMalloc();
-    settledBytes = process.memoryUsage.rss();
-    spentMs = cpuMilliseconds();
-    hasBeenBusy = false;
-  };
-  const check = (): void => {
-    const cpuShare = (cpuMilliseconds() - spentMs) / IDLE_CHECK_MS;
-    spentMs = cpuMilliseconds();
-    hasBeenBusy ||= cpuShare > BUSY_CPU_SHARE;
-    const residentBytes = process.memoryUsage.rss();
-    if (cpuShare > IDLE_CPU_SHARE || residentBytes - startBytes < NOTABLE_BYTES) return;
-    if (!hasBeenBusy && Math.abs(residentBytes - settledBytes) < NOTABLE_BYTES) return;
-    if (getHeapStatistics().used_heap_size > SMALL_HEAP_BYTES) return;
-    garbageCollector()();
-    setTimeout(settle, SWEEPING_MS).unref();
-  };
-  setInterval(check, IDLE_CHECK_MS).unref();
 }
