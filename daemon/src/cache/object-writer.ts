@@ -1,4 +1,5 @@
 import type { BodyFailure, BodySource } from '../http/body.js';
+import type { Fields } from '../http/fields.js';
 import type { Head } from '../http/head.js';
 import { parseLength } from '../http/lists.js';
 import { NO_ROW } from '../rows/column.js';
@@ -9,14 +10,14 @@ import { BodyTraits } from './body-traits.js';
 import type { CachedObject, Treatment } from './cached-object.js';
 import type { Inventory } from './inventory.js';
 import { chooseStore } from './placement.js';
-import { createVariant, MATCHES_NOTHING, type RequestHeaders, VaryError } from './vary.js';
+import { createVariant, MATCHES_NOTHING, VaryError } from './vary.js';
 
 const TOO_LARGE = 'vsl: Too large for its store, so not kept';
 
 export interface ObjectDescription {
   readonly head: Head;
   /** Gives the values of the headers that Vary names. */
-  readonly bereq: RequestHeaders;
+  readonly bereq: Fields;
   /** `beresp.storage` */
   readonly store: Store | undefined;
   /** A private object stays private, whatever is said here. */

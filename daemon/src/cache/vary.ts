@@ -2,16 +2,11 @@
  * A variant says which requests an object suits. It has a line for each header that Vary names:
  * the lower-case name, then a colon and the value if the request had that header.
  */
+import type { Fields } from '../http/fields.js';
 import type { Head } from '../http/head.js';
 
 const MAXIMUM_NAME_LENGTH = 127;
 const MAXIMUM_VALUE_LENGTH = 65_534;
-
-export interface RequestHeaders {
-  get(name: string): string | undefined;
-  getAll(name: string): string[];
-  isRepeated(name: string): boolean;
-}
 
 /** A Vary header that cannot be obeyed. */
 export class VaryError {
@@ -21,7 +16,7 @@ export class VaryError {
 /** No request may reuse such a response (RFC 9111, section 4.1), and the backend is not at fault. */
 export const MATCHES_NOTHING = new VaryError('Vary has *');
 
-function lineFor(name: string, request: RequestHeaders): string {
+function lineFor(name: string, request: Fields): string {
   const value = request.isRepeated(name) ? request.getAll(name).join(', ') : request.get(name);
   if (value === undefined) return name;
   let end = value.length;
@@ -34,7 +29,7 @@ function nameIn(line: string): string {
   return colon < 0 ? line : line.slice(0, colon);
 }
 
-export function createVariant(response: Head, request: RequestHeaders): string | VaryError {
+export function createVariant(response: Head, request: Fields): string | VaryError {
   if (!response.has('vary')) return '';
   const lines: string[] = [];
   for (const member of response.getAll('vary').join(',').split(',')) {
@@ -55,7 +50,7 @@ export function createVariant(response: Head, request: RequestHeaders): string |
 /** With `ignoresEncoding`, any Accept-Encoding matches: we decompress for those who need it. */
 export function matchesVariant(
   variant: string,
-  request: RequestHeaders,
+  request: Fields,
   ignoresEncoding: boolean,
 ): boolean {
   for (let start = 0; start < variant.length;) {
@@ -71,7 +66,7 @@ export function matchesVariant(
 }
 
 /** The variant that a request will get if the backend varies as it did for `known`. */
-export function predictVariant(known: string, request: RequestHeaders): string {
+export function predictVariant(known: string, request: Fields): string {
   if (known === '') return '';
   return known
     .split('\n')

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { quote } from 'shell-quote';
+import { CONFIG_FILE } from '../cli/config.js';
 import { UsageError } from '../suite/usage-error.js';
 import { type Repository, textOf } from './repository.js';
 
@@ -19,7 +20,6 @@ interface Commands {
   readonly run: string;
 }
 
-const CONFIGURATION_FILE = 'vtc.config.json';
 const GITLAB_FILE = '.gitlab-ci.yml';
 
 /** By its path, because in npm's registry this name is someone else's package. */
@@ -52,8 +52,8 @@ function commandsFor(folder: string, { root, packageFolder }: Repository): Comma
     return quote([fromRoot.replace(/^-/, './-')]);
   };
   const prefix = packageFolder === root ? '' : ` --prefix ${word(packageFolder)}`;
-  const isConfigured = root !== process.cwd() && existsSync(CONFIGURATION_FILE);
-  const configuration = isConfigured ? ` --config ${word(CONFIGURATION_FILE)}` : '';
+  const isConfigured = root !== process.cwd() && existsSync(CONFIG_FILE);
+  const configuration = isConfigured ? ` --config ${word(CONFIG_FILE)}` : '';
   return {
     // From version 12, npm installs nothing from git unless it is told to.
     install: `npm ci --allow-git=root${prefix}`,

@@ -31,42 +31,43 @@ function discard(context: VclContext): void {
 }
 
 /** An object is there once for each key that finds it. */
-function rowsWith(context: VclContext, keys = ''): Row[] {
+function rowsWith(context: VclContext, tags: readonly string[]): Row[] {
   const { index } = usageOf(context);
-  return [...splitTags(keys)].flatMap((tag) => index?.rowsWith(tag) ?? []);
+  return tags.flatMap((tag) => index?.rowsWith(tag) ?? []);
 }
 
-function overtakeFetches(context: VclContext, keys = '', remaining?: Lifetime): void {
+function overtakeFetches(context: VclContext, tags: readonly string[], remaining?: Lifetime): void {
   const { index } = usageOf(context);
-  const wanted = [...splitTags(keys)];
   context.worker.cache.overtakeFetches({
-    strikes: (object) => index?.hasAny(object, wanted) === true,
+    strikes: (object) => index?.hasAny(object, tags) === true,
     remaining,
     orderedBy: context.log.id,
   });
 }
 
-function purge(context: VclContext, keys: string | undefined): number {
+function purge(context: VclContext, keys = ''): number {
+  const tags = [...splitTags(keys)];
   const { cache } = context.worker;
-  const rows = rowsWith(context, keys);
+  const rows = rowsWith(context, tags);
   for (const row of new Set(rows)) cache.visit(row, (object) => cache.invalidate(object));
-  overtakeFetches(context, keys);
+  overtakeFetches(context, tags);
   return rows.length;
 }
 
-function softPurge(context: VclContext, keys: string | undefined): number {
+function softPurge(context: VclContext, keys = ''): number {
+  const tags = [...splitTags(keys)];
   const now = context.request?.startedAt ?? context.now;
   const { cache } = context.worker;
   const remaining = { ttl: 0, grace: -1, keep: -1, now };
   let count = 0;
-  for (const row of new Set(rowsWith(context, keys))) {
+  for (const row of new Set(rowsWith(context, tags))) {
     cache.visit(row, (object) => {
       if (object.ttl <= now - object.origin) return;
       cache.shorten(object, remaining);
       count++;
     });
   }
-  overtakeFetches(context, keys, remaining);
+  overtakeFetches(context, tags, remaining);
   return count;
 }
 
