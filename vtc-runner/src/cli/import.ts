@@ -3,6 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Imported, ImportOptions } from '../reproduce/import/index.js';
 import { MAXIMUM_INPUT_BYTES, MAXIMUM_VCL_BYTES } from '../reproduce/import/limits.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
+import { settingsFrom } from './settings.js';
 
 /** What `import` and `record` have in common. */
 export interface ScriptFlags extends Omit<ImportOptions, 'vcl' | 'vclFile'> {
@@ -28,8 +29,9 @@ export function defineImport(command: Command): void {
       const options = await importOptions(flags);
       const input = await readAtMost(file, MAXIMUM_INPUT_BYTES);
       const { importScript } = await import('../reproduce/import/index.js');
+      const { rehearse } = await import('../reproduce/import/rehearsal.js');
       await deliver(file === '-' ? 'standard input' : file, flags, () =>
-        importScript(input, options),
+        rehearse(importScript(input, options), settingsFrom({})),
       );
     });
 }
@@ -90,12 +92,12 @@ async function readAtMost(file: string, mostBytes: number): Promise<Buffer> {
 export async function deliver(
   source: string,
   { output }: ScriptFlags,
-  make: () => Imported,
+  make: () => Imported | Promise<Imported>,
 ): Promise<void> {
   const { ImportError } = await import('../reproduce/import/index.js');
   let imported: Imported;
   try {
-    imported = make();
+    imported = await make();
   } catch (error) {
     throw error instanceof ImportError
       ? new UsageError(`Cannot import ${source}: ${error.message}`)

@@ -1,4 +1,5 @@
 // Traffic as every reader reports it. Texts are Latin-1, one character a byte. Times are seconds.
+import type { Fault } from './faults/fault.js';
 
 export type Header = readonly [name: string, value: string];
 
@@ -28,15 +29,15 @@ export interface Response extends Message {
   reason: string;
 }
 
-export type FetchFailure = 'hungUp' | 'unreachable' | 'sick' | 'timedOut' | 'cutShort';
-
 /** What passed between the cache and a backend. */
 export interface Fetch {
   /** Its name in the VCL. */
   backend?: string;
   request: Request;
   response?: Response;
-  failure?: FetchFailure;
+  fault?: Fault;
+  /** Its body broke before a client had its head: because VCL said so, or by luck. */
+  buffering?: 'byVcl' | 'byLuck';
   start: number;
   answeredAt: number;
   /** Also for a retry of a background fetch. */
@@ -59,6 +60,12 @@ export interface Fetch {
 /** A 'fetch' is a miss or a pass, which look the same from outside. */
 export type Handling = 'hit' | 'stale hit' | 'miss' | 'pass' | 'fetch' | 'pipe' | 'synthetic';
 
+export interface Report {
+  /** The exit code of curl, or 0 for a whole response that is the cache's own error page. */
+  readonly code: number;
+  readonly text: string;
+}
+
 /** What passed between a client and the cache. */
 export interface Exchange {
   request: Request;
@@ -68,6 +75,16 @@ export interface Exchange {
   handling?: Handling;
   /** Nobody saw it: it is worked out from a fetch. */
   isInferred?: boolean;
+  /** The client's own. */
+  fault?: Fault;
+  /** How curl says that it failed. */
+  report?: Report;
+  /** The input ends while VCL could still change the response. */
+  isUnfinished?: boolean;
+  /** Log records that no fault accounts for. */
+  errors?: string[];
+  /** What else the input shows, and no script can bring about. */
+  unreproduced?: string;
   /** It sat on a waiting list. */
   hasWaited?: boolean;
   /** All that it caused, in order: restarts, retries and ESI included. */
@@ -88,10 +105,24 @@ export interface Capture {
   counters?: Record<string, number>;
   /** The traffic was shaped by VCL other than the built-in. */
   showsVcl?: boolean;
+  /** Only headers of responses tell hits from misses. */
+  readonly showsHandling?: boolean;
+  /** From a name in an ACL to the address of a client that it matched. */
+  aclMatches?: ReadonlyMap<string, string>;
 }
 
 /** The input cannot be imported at all. */
 export class ImportError extends Error {}
+
+/** The fetch whose body breaks while the client is receiving it. */
+export function brokenStream({ source, fetches }: Exchange): Fetch | undefined {
+  const isBroken = source?.fault?.deed.body && !source.buffering && fetches.includes(source);
+  return isBroken ? source : undefined;
+}
+
+export function faultsOf(exchange: Exchange): Fault[] {
+  return [exchange, ...exchange.fetches].flatMap(({ fault }) => fault ?? []);
+}
 
 export function messagesOf({ exchanges }: Capture): (Request | Response)[] {
   const messages = exchanges

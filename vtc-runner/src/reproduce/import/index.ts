@@ -4,15 +4,19 @@ import { toBytes } from '../../language/source.js';
 import { ImportError, type Capture, type Exchange, type Request } from './capture.js';
 import { dropBrowserHints } from './browser-hints.js';
 import { looksLikeCurl, readCurl } from './curl/index.js';
+import { settleFaults } from './faults/settle.js';
+import { fitToVcl } from './fit.js';
 import { looksLikeHar, readHar } from './har.js';
 import { valueOf } from './headers.js';
 import { MAXIMUM_EXCHANGES } from './limits.js';
 import { readLog } from './log/index.js';
-import { looksLikeLog } from './log/records.js';
+import { looksLikeLog } from './log/lines.js';
 import { Notes } from './notes.js';
 import { addOrigin, needsOwnVcl } from './origin.js';
+import { outcomeOf, type Outcome } from './outcomes.js';
 import { decodeInput, splitLines } from './pasted.js';
 import { writeScript } from './script/index.js';
+import { inOrder } from './script/overlap.js';
 import { replaceSecrets } from './secrets/index.js';
 import { withIncludes } from './vcl-includes.js';
 import { ReportedVcl } from './vcl.js';
@@ -37,6 +41,9 @@ export interface Imported {
   readonly requestCount: number;
   /** What was skipped or changed, and why. */
   readonly notes: string[];
+  /** What the input shows of each request, in the script's order. */
+  readonly outcomes: Outcome[];
+  readonly vcl?: ReportedVcl;
 }
 
 /** Throws `ImportError`. */
@@ -47,15 +54,17 @@ export function importScript(input: Buffer, options: ImportOptions = {}): Import
 
 function read(text: string, options: ImportOptions, notes: Notes): Capture {
   const isWanted = wishOf(options, notes);
-  const isWantedExchange = ({ request }: Exchange): boolean => isWanted(request);
+  const fromClient = (origin: string, all: Exchange[]): Capture => ({
+    origin,
+    exchanges: all.filter(({ request }) => isWanted(request)),
+    showsHandling: true,
+  });
   const isHar = options.format ? options.format === 'har' : looksLikeHar(text);
-  if (isHar)
-    return { origin: 'a HAR file', exchanges: readHar(text, notes).filter(isWantedExchange) };
+  if (isHar) return fromClient('a HAR file', readHar(text, notes));
   const lines = splitLines(text, notes);
   if (options.format ? options.format === 'log' : looksLikeLog(lines))
     return readLog(lines, isWanted, notes);
-  if (options.format ?? looksLikeCurl(lines))
-    return { origin: 'curl', exchanges: readCurl(lines, notes).filter(isWantedExchange) };
+  if (options.format ?? looksLikeCurl(lines)) return fromClient('curl', readCurl(lines, notes));
   throw new ImportError(whyUnknown(text));
 }
 
@@ -85,9 +94,11 @@ export function scriptFor(capture: Capture, options: ImportOptions, notes: Notes
   }
   const vcl = readVcl(options, notes);
   const isClientSideOnly = capture.exchanges.every(
-    ({ fetches, handling }) => fetches.length === 0 && !handling,
+    ({ fetches, handling, errors }) => fetches.length === 0 && !handling && !errors,
   );
-  if (isClientSideOnly) addOrigin(capture.exchanges, vcl !== undefined);
+  if (isClientSideOnly) addOrigin(capture, vcl);
+  capture.exchanges.forEach(settleFaults);
+  fitToVcl(capture, vcl);
   capture.showsVcl ||= capture.exchanges.some(
     ({ request, response }) => needsOwnVcl(request) && response && response.status < 400,
   );
@@ -104,7 +115,8 @@ export function scriptFor(capture: Capture, options: ImportOptions, notes: Notes
       `the script is too large to run, over ${MAXIMUM_FILE_BYTES >> 20} MiB: choose fewer requests with --only`,
     );
   }
-  return { script, requestCount: capture.exchanges.length, notes: notes.list() };
+  const outcomes = inOrder(capture.exchanges).map(outcomeOf);
+  return { script, requestCount: outcomes.length, notes: notes.list(), outcomes, vcl };
 }
 
 function readVcl({ vcl, vclFile }: ImportOptions, notes: Notes): ReportedVcl | undefined {

@@ -21,3 +21,9 @@ export const MAXIMUM_BODY_BYTES = 64 << 20;
 
 /** A line of a log or transcript, or a URL or header of any input. */
 export const MAXIMUM_LINE_BYTES = 64 << 10;
+
+/** Real time for running a script in simulation, to compare it with its input. */
+export const MAXIMUM_REHEARSAL_SECONDS = 10;
+
+/** Differences between a script and its input that are named one by one. */
+export const MAXIMUM_GAPS_SHOWN = 20;

@@ -1,9 +1,14 @@
 // Works out a backend's side of an exchange of which only the client's side was seen.
-import type { Exchange, Fetch, Header, Request, Response } from './capture.js';
+import type { Capture, Exchange, Fetch, Header, Request, Response } from './capture.js';
+import { applyReport } from './curl/failures.js';
 import { bodyOfLength, isGzipped, maximumAge, valueOf, without } from './headers.js';
+import { marksOf, shownHandling, withoutMarks } from './hit-marks.js';
+import type { ReportedVcl } from './vcl.js';
 
 const ADDED_BY_CACHES = ['age', 'via', 'x-varnish', 'accept-ranges', 'connection', 'keep-alive'];
 const FOR_PART_OF_AN_OBJECT = ['range', 'if-range', 'if-none-match', 'if-modified-since'];
+const DEFAULT_TTL_SECONDS = 120;
+const DEFAULT_GRACE_SECONDS = 10;
 
 export function plainResponse(): Response {
   return { protocol: 'HTTP/1.1', status: 200, reason: 'OK', headers: [], body: { bytes: 0 } };
@@ -60,33 +65,80 @@ export function needsOwnVcl({ method }: Request): boolean {
 }
 
 /** For HAR and curl, which show neither a backend nor whether there was a cache at all. */
-export function addOrigin(exchanges: readonly Exchange[], hasVcl: boolean): void {
+export function addOrigin(capture: Capture, vcl: ReportedVcl | undefined): void {
   const earlier = new Map<string, Fetch[]>();
-  for (const exchange of exchanges) {
-    const { request, start } = exchange;
-    if (!exchange.response && needsOwnVcl(request)) {
-      exchange.remarks.push('The input has no response, and VCL decides it: add what you expect.');
-      exchange.fetches = [{ ...inferFetch(request, plainResponse(), start), isOptional: true }];
-      continue;
-    }
-    if (!exchange.response) exchange.remarks.push('The input has no response, so it is made up.');
-    const response = (exchange.response ??= plainResponse());
-    // Only gzip can be made again.
-    if (!isGzipped(response)) response.headers = without(response.headers, 'content-encoding');
-    const fetch = inferFetch(request, response, start);
+  capture.exchanges = capture.exchanges.flatMap((exchange) => {
+    const { request, response } = exchange;
     const others = earlier.get(request.url) ?? [];
-    earlier.set(request.url, [...others, fetch]);
-    fetch.isOptional = hasVcl || others.length > 0 || needsOwnVcl(request);
-    exchange.fetches = [fetch];
-    exchange.source = fetch;
-    exchange.response = { ...response, headers: without(response.headers, ...ADDED_BY_CACHES) };
-    for (const other of others) keepWhatHoldsForBoth(exchange.response, other, start);
-    if (isNotModified(request, response)) {
-      exchange.response = { ...plainResponse(), status: 304 };
-      exchange.remarks.push(
-        'The input shows a 200, but its validator matches, so a cache answers 304.',
-      );
-    }
+    earlier.set(request.url, others);
+    const shown = capture.showsHandling && response ? shownHandling(response) : undefined;
+    const isHit = shown === 'hit' && !exchange.report && /^(?:GET|HEAD)$/.test(request.method);
+    const priming = isHit ? addObject(exchange, others, vcl) : [];
+    if (!isHit) addFetch(exchange, others, shown === 'fetch', vcl !== undefined);
+    const expected = exchange.response;
+    if (!expected || !(isHit || shown === 'fetch')) return [exchange];
+    exchange.handling = shown;
+    // The script's cache sets X-Varnish, whichever header told in the input.
+    const isKept = !vcl?.mentions('x-varnish') || valueOf(response!, 'x-varnish');
+    if (isKept) expected.headers.push(['X-Varnish', '1']);
+    return [...priming, exchange];
+  });
+}
+
+/** Returns the request that must have fetched the object, if the input lacks that. */
+function addObject(hit: Exchange, others: Fetch[], vcl: ReportedVcl | undefined): Exchange[] {
+  const response = madeAgain(hit.response!);
+  const isForSame = ({ request, fault }: Fetch): boolean =>
+    !fault && valueOf(request, 'host') === valueOf(hit.request, 'host');
+  const known = others.findLast(isForSame);
+  hit.source = known ?? inferFetch(hit.request, withoutMarks(response), hit.start);
+  hit.response = withoutMarks({
+    ...response,
+    headers: without(response.headers, ...ADDED_BY_CACHES),
+  });
+  if (known) keepWhatHoldsForBoth(hit.response, known);
+  hit.response.headers.push(
+    ...marksOf(response).filter(([name]) => vcl?.mentions(`resp.http.${name.toLowerCase()}`)),
+  );
+  if (known) return [];
+  hit.source.isOptional = vcl !== undefined;
+  others.push(hit.source);
+  return [primingExchange(hit, hit.source)];
+}
+
+/** Only gzip can be made again. */
+function madeAgain(response: Response): Response {
+  if (!isGzipped(response)) response.headers = without(response.headers, 'content-encoding');
+  return response;
+}
+
+function addFetch(exchange: Exchange, others: Fetch[], isMiss: boolean, hasVcl: boolean): void {
+  const { request, start, report } = exchange;
+  if (!exchange.response && needsOwnVcl(request) && !report) {
+    exchange.remarks.push('The input has no response, and VCL decides it: add what you expect.');
+    exchange.fetches = [{ ...inferFetch(request, plainResponse(), start), isOptional: true }];
+    return;
+  }
+  if (!exchange.response && !report)
+    exchange.remarks.push('The input has no response, so it is made up.');
+  const seen = exchange.response && { ...exchange.response };
+  const response = madeAgain(exchange.response ?? plainResponse());
+  const fetch = inferFetch(request, response, start);
+  fetch.isOptional = hasVcl || others.length > 0 || needsOwnVcl(request);
+  exchange.fetches = [fetch];
+  exchange.source = fetch;
+  exchange.response = { ...response, headers: without(response.headers, ...ADDED_BY_CACHES) };
+  for (const other of others) {
+    expireIfDue(other, response, start, isMiss);
+    if (!isMiss) keepWhatHoldsForBoth(exchange.response, other);
+  }
+  if (report) applyReport(exchange, fetch, report, seen);
+  else others.push(fetch);
+  if (!report && isNotModified(request, response)) {
+    exchange.response = { ...plainResponse(), status: 304 };
+    exchange.remarks.push(
+      'The input shows a 200, but its validator matches, so a cache answers 304.',
+    );
   }
 }
 
@@ -101,14 +153,23 @@ function isNotModified(request: Request, response: Response): boolean {
   return time(response, 'last-modified') <= time(request, 'if-modified-since');
 }
 
-/** The cache may answer a repeated request with the earlier response, or fetch the later one. */
-function keepWhatHoldsForBoth(response: Response, other: Fetch, now: number): void {
+const hasSameBody = (one: Response, other: Response): boolean =>
+  one.body?.bytes === other.body?.bytes && one.body?.text === other.body?.text;
+
+/** An object must be gone if the input shows another one after its time. */
+function expireIfDue(other: Fetch, response: Response, now: number, isMiss: boolean): void {
   const first = other.response!;
-  const life = maximumAge(first);
+  const life = maximumAge(first) ?? (isMiss ? DEFAULT_TTL_SECONDS : undefined);
+  if (!life || now - other.start <= life) return;
+  if (isMiss) other.lifetimes = [life, life + DEFAULT_GRACE_SECONDS];
+  else if (!hasSameBody(first, response)) other.lifetimes = [life];
+}
+
+/** The cache may answer a repeated request with the earlier response, or fetch the later one. */
+function keepWhatHoldsForBoth(response: Response, other: Fetch): void {
+  const first = other.response!;
   const isSame = ([name, value]: Header): boolean => valueOf(first, name.toLowerCase()) === value;
-  const isSameBody =
-    first.body?.bytes === response.body?.bytes && first.body?.text === response.body?.text;
-  if (!isSameBody && life && now - other.start > life) other.lifetimes = [life];
-  if (!isSameBody || isGzipped(first) !== isGzipped(response)) response.body = undefined;
+  if (!hasSameBody(first, response) || isGzipped(first) !== isGzipped(response))
+    response.body = undefined;
   response.headers = response.headers.filter(isSame);
 }

@@ -9,6 +9,8 @@ const BACKEND = new RegExp(String.raw`\bbackend\s+([\w-]+)\s*${BLOCK}`, 'g');
 const PROBE = new RegExp(String.raw`(?<![.\w])probe\s+[\w-]+\s*${BLOCK}\n?`, 'g');
 const ADDRESSING =
   /(?:\n|(?<![ \t]))[ \t]*\.(?:(?:host|port|path|via|proxy_header)\s*=[^;]*;|probe\s*=\s*(?:\{[^}]*\};?|[^;]*;))/g;
+const ACL = /\bacl\s[^{};]*\{[^{}]*\}/g;
+const HOST_ENTRY = /"([^"/]+)(?:\/\d+)?"(?:\s*\/\s*\d+)?/;
 const VERSION = /\bvcl\s+(4\.\d)\s*;/g;
 const VARYING =
   /\bset\s+\w+\.http\.([\w-]+)\s*\+?=[^;]*\b(?:now|server\.\w+|local\.\w+|remote\.ip|\w+\.(?:xid|ttl|age|time)|random)\b/g;
@@ -17,15 +19,19 @@ export class ReportedVcl {
   readonly backends: string[];
   readonly syntax: string | undefined;
   readonly readsClientAddress: boolean;
-  readonly setsTimeout: boolean;
   readonly rewritesFetches: boolean;
   readonly changesStatus: boolean;
+  /** Once it is being delivered. */
+  readonly changesResponse: boolean;
+  readonly mayReplaceDelivery: boolean;
+  /** It may run code from a file that it names. */
+  readonly importsFile: boolean;
   /** Those that it sets from a clock, an id or the machine's name. */
   readonly varyingHeaders: ReadonlySet<string>;
 
   constructor(
     private text: string,
-    notes: Notes,
+    private readonly notes: Notes,
   ) {
     this.text = text.replaceAll('\r\n', '\n').replace(/^(?:```|~~~).*$|\0/gm, '');
     const code = codeOf(this.text);
@@ -36,7 +42,9 @@ export class ReportedVcl {
     this.readsClientAddress = /\bclient\.(?:ip|identity)\b|x-forwarded-for/i.test(code);
     this.rewritesFetches = /\bset\s+bereq\.url\b/.test(code);
     this.changesStatus = /\bset\s+\w+\.status\b|\(\s*(?:restart|synth|error)\b/.test(code);
-    this.setsTimeout = code.includes('first_byte_timeout');
+    this.changesResponse = /\bset\s+resp\.status\b|\(\s*restart\b/.test(code);
+    this.mayReplaceDelivery = /\bvcl_deliver\b/.test(code) && /\(\s*synth\b/.test(code);
+    this.importsFile = /\bimport\b[^;]*\bfrom\b/.test(code);
     this.varyingHeaders = new Set(names(VARYING).map((name) => name.toLowerCase()));
     if (/\binclude\s+_/.test(code))
       notes.add('the VCL includes a file that is not in its folder or below it: put that there');
@@ -52,9 +60,34 @@ export class ReportedVcl {
     this.text = this.text.replace(STRING_OR_COMMENT, change);
   }
 
+  /** A name in an ACL becomes the address that it is known to have matched, or one that nobody has. */
+  replaceHostNames(matches: ReadonlyMap<string, string> = new Map()): void {
+    const addresses = new Map([...matches]);
+    const entry = new RegExp(`${HOST_ENTRY.source}|${STRING_OR_COMMENT.source}`, 'g');
+    const replace = (whole: string, name?: string): string => {
+      if (!name || name === 'localhost' || /^[\d.]+$|:/.test(name)) return whole;
+      const count = addresses.size + 1;
+      if (!addresses.has(name)) addresses.set(name, `198.19.${count >> 8}.${count & 255}`);
+      this.notes.add(
+        "host names in the VCL's ACLs have stand-in addresses, so that none is looked up",
+      );
+      return `"${addresses.get(name)}" /* ${name.replace(/[^\w.-]/g, '?')} */`;
+    };
+    this.text = replaceCode(this.text, ACL, (acl) => acl.replace(entry, replace));
+  }
+
+  /** So that a script need not wait for as long as the reporter did. */
+  shortenTimeout(name: string, seconds: number): void {
+    const setting = new RegExp(String.raw`\.${name}\s*=[^;]*;`, 'g');
+    this.text = replaceCode(this.text, setting, () => {
+      this.notes.add(`the VCL's ${name} is ${seconds} s in the script, which waits it out`);
+      return `.${name} = ${seconds}s;`;
+    });
+  }
+
   /** Puts each stand-in into the ACLs that hold the address for which it stands. */
   admit(standIns: ReadonlyMap<string, string>): void {
-    this.text = replaceCode(this.text, /\bacl\s[^{};]*\{[^{}]*\}/g, (acl) => {
+    this.text = replaceCode(this.text, ACL, (acl) => {
       const added = [...standIns].filter(
         ([address]) => holds(acl, address) && !acl.includes(`"${address}";`),
       );

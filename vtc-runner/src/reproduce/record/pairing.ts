@@ -1,5 +1,6 @@
 // Joins what was recorded in front of a cache with what was recorded behind it.
 import type { Capture, Exchange, Fetch } from '../import/capture.js';
+import { hungUp } from '../import/faults/settle.js';
 import { bodyOfLength, isGzipped, maximumAge, valueOf } from '../import/headers.js';
 import type { Notes } from '../import/notes.js';
 import { inferFetch, primingExchange } from '../import/origin.js';
@@ -68,7 +69,7 @@ function ownerOf(fetch: Passage, front: readonly Passage[]): Passage | undefined
 function attach(passage: Passage, exchange: Exchange, objects: Map<string, Fetch>): void {
   const { request, response, start, answeredAt = start, error } = passage;
   const fetch: Fetch = { request, response, start, answeredAt };
-  if (error || !response) fetch.failure = response ? 'cutShort' : 'hungUp';
+  if (error || !response) fetch.fault = hungUp(response);
   const isForSameUrl = request.url === exchange.request.url;
   fetch.isBackground = idsOf(exchange).length === 2 && isForSameUrl;
   fetch.isForInclude =
@@ -76,7 +77,7 @@ function attach(passage: Passage, exchange: Exchange, objects: Map<string, Fetch
   // The cache tries again by itself when a reused connection fails, and the script's is a new one.
   const last = exchange.fetches.at(-1);
   const id = valueOf(request, 'x-varnish');
-  if (last?.failure && id && valueOf(last.request, 'x-varnish') === id) exchange.fetches.pop();
+  if (last?.fault && id && valueOf(last.request, 'x-varnish') === id) exchange.fetches.pop();
   exchange.fetches.push(fetch);
   const before = objects.get(request.url);
   const age = start - (before?.answeredAt ?? start);

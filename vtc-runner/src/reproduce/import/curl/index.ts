@@ -1,25 +1,31 @@
 // A terminal session with curl: commands, what `-v` prints, and what `-i` or `-I` print.
-import type { Exchange, Message, Request, Response } from '../capture.js';
+import type { Exchange, Message, Report, Request, Response } from '../capture.js';
+import { isFailurePage } from '../faults/settle.js';
 import { bodyOfLength, cleanUrl, cleanValue, parseHeader, valueOf } from '../headers.js';
 import { MAXIMUM_REPEATED_BYTES } from '../limits.js';
 import type { Notes } from '../notes.js';
 import { unquote, type Line } from '../pasted.js';
 import { requestsOf } from './command.js';
-import { readCommand } from './shell-words.js';
+import { isLocal, reportIn } from './failures.js';
+import { findCommand } from './finding.js';
+import { readCommand, type ShellCommand } from './shell-words.js';
 
-const PROMPT = String.raw` *(?:[^$#%>\n]{0,80}[$#%>] ?)?`;
-const LEAD = String.raw`(?:(?:sudo|time|env|\w+=\S*) +){0,4}(?:/[\w/]{1,40}/)?`;
-const COMMAND = new RegExp(String.raw`^(${PROMPT}${LEAD})curl(?:\.exe)? +\S`);
-/** Within a sentence, as Markdown marks code. */
-const INLINE_COMMAND = /(?<!`)`(?:\$ )?(curl [^`]+)`/;
 const TRACE_TIME = /^\d\d:\d\d:\d\d\.\d{6} (?=[*<>{}])/;
+/** The rows of the progress meter, or its bar, after which curl goes on in the same line. */
+const METER =
+  /^ *\d{1,3} +\d[\d.]*[kMGTP]? +\d{1,3} +[ \d.:kMGTPdh-]{30,}\d(?:[kMGTP](?![a-z]))?|^[ #=O-]{10,}(?:\d+[.,]\d%|(?=[<>*] |HTTP\/|curl: ))/;
 const REQUEST_LINE = /(?:^|[ \d-])> ([A-Z-]+) (\S+) HTTP\/([\d.]+) *$/;
-const STATUS_LINE = /^(< )?HTTP\/[\d.]+ ([1-9]\d\d)(?: (.*))?$/;
+const STATUS_LINE = /^(< )?HTTP\/([\d.]+) ([1-9]\d\d)(?: (.*))?$/;
+const PROTOCOLS: Partial<Record<string, string>> = {
+  '1.0': 'HTTP/1.0',
+  2: 'HTTP/2.0',
+  '2.0': 'HTTP/2.0',
+};
 const CHATTER = /^(?:\*|[{}] \[|Note: | *% Total| +Dload| *\d+ +\d+\w? +\d+ )/;
 
 export function looksLikeCurl(lines: readonly Line[]): boolean {
   return lines.some(
-    (line) => COMMAND.test(asTyped(unquote(line)).text) || REQUEST_LINE.test(line.text),
+    (line) => findCommand(asTyped(unquote(line)).text) || REQUEST_LINE.test(line.text),
   );
 }
 
@@ -27,20 +33,32 @@ export function readCurl(lines: readonly Line[], notes: Notes): Exchange[] {
   return new Session(withoutQuotes(lines).map(asTyped), notes).read();
 }
 
-/** Mail programs and blogs curl the quotes around a word, and make a dash of an option's hyphens. */
 function asTyped(line: Line): Line {
-  const text =
-    (COMMAND.test(line.text) ? undefined : INLINE_COMMAND.exec(line.text)?.[1]) ??
-    line.text.replace(TRACE_TIME, '');
-  const isStyled =
-    !/['"]/.test(text) && (COMMAND.test(text) || /^ *(?:-|\xe2\x80[\x93\x94])/.test(text));
-  if (!isStyled) return { ...line, text };
-  const typed = text
+  const text = line.text.replace(METER, '').replace(TRACE_TIME, '');
+  const isOption = /^ *(?:-|\xe2\x80[\x93\x94])/.test(text);
+  return { ...line, text: findCommand(text) || isOption ? straightened(text) : text };
+}
+
+/** Mail programs and blogs curl the quotes around a word, and make a dash of an option's hyphens. */
+function straightened(text: string): string {
+  if (/['"]/.test(text)) return text;
+  return text
     .replace(/\xe2\x80[\x9c-\x9e]/g, '"')
     .replace(/\xe2\x80[\x98\x99]/g, "'")
     .replace(/(?<=^| )\xe2\x80[\x93\x94](?=[a-z]{4})/g, '--')
     .replace(/(?<=^| )\xe2\x80[\x93\x94](?=\w)/g, '-');
-  return { ...line, text: typed };
+}
+
+/** A response was sent at its Date plus its Age. A request without those follows the one before. */
+function setTimes(exchanges: readonly Exchange[]): void {
+  const times = exchanges.map(({ response }) =>
+    response
+      ? Date.parse(valueOf(response, 'date') ?? '') / 1000 + (Number(valueOf(response, 'age')) || 0)
+      : NaN,
+  );
+  let latest = times.find(Number.isFinite) ?? 0;
+  for (const [index, exchange] of exchanges.entries())
+    exchange.start = latest = Math.max(latest, times[index] || 0);
 }
 
 /** Only what stands before a command or a status line tells a mail's ">" from curl's. */
@@ -72,33 +90,40 @@ class Session {
     const all = this.lines.map(({ text }) => text).join('\n');
     let [offset, readUpTo] = [0, 0];
     for (const line of this.lines) {
-      const prompt = offset >= readUpTo ? COMMAND.exec(line.text)?.[1] : undefined;
-      if (prompt !== undefined) readUpTo = this.commands(all, offset + prompt.length, line.number);
-      else if (offset >= readUpTo) this.output(line);
+      if (offset >= readUpTo) {
+        if (findCommand(line.text))
+          [this.announced, this.current, this.open] = [[], undefined, undefined];
+        else this.output(line);
+      }
+      for (let found; (found = findCommand(line.text, Math.max(readUpTo - offset, 0)));) {
+        const start = offset + found.start;
+        const command =
+          found.text === undefined
+            ? readCommand(all, start)
+            : readCommand(straightened(found.text), 0);
+        this.announce(command, line.number);
+        readUpTo = found.text === undefined ? command.end : start + found.text.length;
+      }
       offset += line.text.length + 1;
     }
-    for (const { request, response } of this.exchanges) {
+    for (const exchange of this.exchanges) {
+      const { request, response } = exchange;
       request.body ??= bodyOfLength(valueOf(request, 'content-length'));
       if (response) response.body = bodyOfLength(valueOf(response, 'content-length'));
+      if (isFailurePage(response)) exchange.report ??= { code: 0, text: '' };
     }
+    setTimes(this.exchanges);
     return this.exchanges;
   }
 
-  private commands(all: string, start: number, line: number): number {
-    [this.announced, this.current, this.open] = [[], undefined, undefined];
-    for (;;) {
-      const { words, end, isCutOff } = readCommand(all, start);
-      if (isCutOff) this.notes.add('the command is cut off within a quote', line);
-      const requests = requestsOf(
-        words.slice(1),
-        (message) => this.notes.add(message, line),
-        (sizeBytes) => (this.repeatedBytes += sizeBytes) <= MAXIMUM_REPEATED_BYTES,
-      );
-      for (const request of requests) this.announced.push(this.add(request));
-      const separator = /^[;&]+ *(?=curl )/.exec(all.slice(end, end + 80));
-      if (!separator) return end;
-      start = end + separator[0].length;
-    }
+  private announce({ words, isCutOff }: ShellCommand, line: number): void {
+    if (isCutOff) this.notes.add('the command is cut off within a quote', line);
+    const requests = requestsOf(
+      words.slice(1),
+      (message) => this.notes.add(message, line),
+      (sizeBytes) => (this.repeatedBytes += sizeBytes) <= MAXIMUM_REPEATED_BYTES,
+    );
+    for (const request of requests) this.announced.push(this.add(request));
   }
 
   private add(request: Request): Exchange {
@@ -110,7 +135,9 @@ class Session {
   private output({ text, number }: Line): void {
     const request = REQUEST_LINE.exec(text);
     const status = STATUS_LINE.exec(text);
-    if (request) this.beginRequest(request);
+    const report = reportIn(text);
+    if (report) this.fail(report, number);
+    else if (request) this.beginRequest(request);
     else if (status) this.beginResponse(status, number);
     else if (/^[<>]? *$/.test(text)) this.open = undefined;
     else if (!CHATTER.test(text) && !this.addHeader(text)) {
@@ -118,8 +145,18 @@ class Session {
     }
   }
 
+  /** With `-v`, curl says it twice. */
+  private fail(report: Report, line: number): void {
+    this.open = undefined;
+    if (isLocal(report))
+      return this.notes.add(`left out curl's error ${report.code}, which is its own`, line);
+    const exchange = (this.current ??= this.announced.shift());
+    if (exchange) exchange.report = report;
+    else this.notes.add(`skipped curl's error ${report.code}, which follows no request`, line);
+  }
+
   private beginRequest([, method, url, version]: RegExpExecArray): void {
-    const protocol = version === '1.0' ? 'HTTP/1.0' : 'HTTP/1.1';
+    const protocol = PROTOCOLS[version] ?? 'HTTP/1.1';
     const request: Request = { method, url: cleanUrl(url), protocol, headers: [] };
     this.open = { message: request, mark: '> ' };
     // That one goes to a proxy on the way.
@@ -130,7 +167,10 @@ class Session {
     this.current.request = request;
   }
 
-  private beginResponse([, mark = '', code, reason = '']: RegExpExecArray, line: number): void {
+  private beginResponse(
+    [, mark = '', version, code, reason = '']: RegExpExecArray,
+    line: number,
+  ): void {
     const status = Number(code);
     const response: Response = {
       protocol: 'HTTP/1.1',
@@ -141,8 +181,9 @@ class Session {
     this.open = { message: response, mark };
     if (status < 200) return;
     if (!this.current || this.current.response) this.current = this.announced.shift();
-    if (this.current) this.current.response = response;
-    else this.notes.add('skipped a response that follows no request', line);
+    if (!this.current) return this.notes.add('skipped a response that follows no request', line);
+    this.current.response = response;
+    if (version.startsWith('2')) this.current.request.protocol = 'HTTP/2.0';
   }
 
   private addHeader(text: string): boolean {

@@ -10,9 +10,25 @@ export function isCutOff(transaction: Transaction): boolean {
 }
 
 /** Until then, VCL may still change the response, or restart. */
-export function hasLeftVcl(transaction: Transaction): boolean {
+function hasLeftVcl(transaction: Transaction): boolean {
   const steps = transaction.records.filter(({ tag }) => /^VCL_(?:call|return)$/.test(tag));
   return /(?:DELIVER|SYNTH),deliver$/.test(steps.map(({ text }) => text).join());
+}
+
+/** For a request whose transaction, `last`, is cut off. */
+export function keepWhatIsSure(exchange: Exchange, last: Transaction): void {
+  const { response, fetches } = exchange;
+  const goesOn = /^(?:restart|synth|fail)$/.test(textsOf(last, 'VCL_return').at(-1) ?? '');
+  exchange.response = response && !goesOn ? { ...response, headers: [] } : undefined;
+  exchange.isUnfinished = !hasLeftVcl(last);
+  for (const fetch of fetches) fetch.isOptional ||= !exchange.response || exchange.isUnfinished;
+  if (!exchange.response || !exchange.source?.fault) exchange.source = undefined;
+}
+
+/** The cache ended it before VCL saw it. */
+export function isRefused(transaction: Transaction): boolean {
+  const has = (tag: string): boolean => textsOf(transaction, tag).length > 0;
+  return ['BogoHeader', 'HttpGarbage', 'LostHeader', 'SessClose'].some(has) && !has('VCL_call');
 }
 
 export function requestBody(transaction: Transaction, request: Request): Body | undefined {
@@ -27,7 +43,8 @@ export function handlingOf(transaction: Transaction): Handling | undefined {
   const headers = textsOf(transaction, 'RespHeader');
   // Where the calls are filtered out: only a response that comes from an object has an Age.
   const isOwn = headers.includes('Server: Varnish') && !headers.some((text) => /^Age:/.test(text));
-  if (calls.length > 0 ? calls.includes('SYNTH') : isOwn) return 'synthetic';
+  const isAskedFor = /^(?:synth|purge)$/.test(textsOf(transaction, 'VCL_return')[0] ?? '');
+  if (calls.length > 0 ? calls.includes('SYNTH') || isAskedFor : isOwn) return 'synthetic';
   if (calls.includes('PIPE') || textsOf(transaction, 'VCL_return')[0] === 'pipe') return 'pipe';
   if (calls.includes('PASS')) return 'pass';
   if (calls.includes('MISS')) return 'miss';
@@ -41,7 +58,7 @@ export function deliveredBytes(
   source: Fetch | undefined,
 ): number | undefined {
   const [sent, stored] = [clientResponse(transaction), source?.response];
-  if (!sent || !stored || source?.failure || handlingOf(transaction) === 'synthetic')
+  if (!sent || !stored || source?.fault || handlingOf(transaction) === 'synthetic')
     return undefined;
   if (sent.status === 206)
     return isGzipped(stored) ? undefined : Number(valueOf(sent, 'content-length'));

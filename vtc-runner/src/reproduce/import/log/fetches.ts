@@ -1,51 +1,82 @@
 // A backend transaction of the log, as a fetch.
-import type { Body, Fetch, FetchFailure, Response } from '../capture.js';
+import type { Body, Fetch, Response } from '../capture.js';
+import { AWAITS_UPLOAD, type Fault } from '../faults/fault.js';
 import { bodyOfLength, cleanUrl, isGzipped, valueOf } from '../headers.js';
 import { plainResponse } from '../origin.js';
+import { blamesClient, diagnose, unexplained, unknownFailure, type Diagnosis } from './faults.js';
 import { backendRequest, backendResponse } from './messages.js';
 import { fieldsOf, textsOf, timeOf, type Transaction } from './records.js';
 
+export interface LoggedFetch extends Fetch {
+  /** Those of its records that no fault accounts for. */
+  readonly errors: string[];
+  /** What it shows of a client whose body went wrong. */
+  readonly clientFault?: Fault;
+}
+
 /** Undefined if the log lacks the request or how it ended. */
-export function readFetch(transaction: Transaction, fallbackTime: number): Fetch | undefined {
+export function readFetch(transaction: Transaction, fallbackTime: number): LoggedFetch | undefined {
   const request = backendRequest(transaction);
+  if (!request || askedNoBackend(transaction)) return undefined;
   const [, , reason] = fieldsOf(transaction, 'Begin');
-  const response = reason === 'pipe' ? plainResponse() : backendResponse(transaction);
-  const failure = failureOf(transaction, response);
-  if (!request || !(response || failure)) return undefined;
+  const logged = backendResponse(transaction);
+  const upload = blamesClient(transaction) ? diagnose(transaction, 'client', request) : undefined;
+  const diagnosis = upload ?? diagnoseBackend(transaction, logged);
+  const fault = upload ? AWAITS_UPLOAD : diagnosis?.fault;
+  const needsResponse = fault ? fault.deed.body !== undefined : reason === 'pipe';
+  const response = logged ?? diagnosis?.response ?? (needsResponse ? plainResponse() : undefined);
+  if (!response && !fault) return undefined;
   if (response && reason !== 'pipe') response.body = bodyOf(transaction, response);
   const start = timeOf(transaction, 'Start') ?? fallbackTime;
   return {
     backend: backendOf(transaction),
     request,
     response,
-    failure,
+    fault,
+    clientFault: upload?.fault,
+    errors: unexplained(transaction, diagnosis),
+    buffering: fault?.deed.body && isBuffered(transaction) ? 'byVcl' : undefined,
+    // The cache may fail by itself, before it asks.
+    isOptional: upload !== undefined || Boolean(fault?.unreproduced && !fault.sign),
     start,
     answeredAt: timeOf(transaction, 'Beresp') ?? start,
     isBackground: reason === 'bgfetch',
     lookedUpUrl: cleanUrl(textsOf(transaction, 'BereqURL')[0]),
     endsConnection:
       reason === 'pipe' || / close\b/.test(textsOf(transaction, 'BackendClose').at(-1) ?? ''),
-    lifetimes: reason === 'pass' ? undefined : lifetimesOf(transaction),
+    lifetimes: reason === 'pass' || fault ? undefined : lifetimesOf(transaction),
   };
 }
 
 /** VCL can end a fetch before any backend is asked. */
 export function askedNoBackend(transaction: Transaction): boolean {
-  const [action = 'fetch'] = textsOf(transaction, 'VCL_return');
-  return textsOf(transaction, 'VCL_call')[0] === 'BACKEND_FETCH' && action !== 'fetch';
+  const [action = ''] = textsOf(transaction, 'VCL_return');
+  const isGivenUp = /^(?:abandon|error|fail)$/.test(action);
+  return textsOf(transaction, 'VCL_call')[0] === 'BACKEND_FETCH' && isGivenUp;
 }
 
-function failureOf(transaction: Transaction, response?: Response): FetchFailure | undefined {
-  const errors = textsOf(transaction, 'FetchError').join('\n');
+function diagnoseBackend(transaction: Transaction, response?: Response): Diagnosis | undefined {
+  const { records } = transaction;
   if (response) {
-    return /insufficient bytes|chunked read err|eof socket fail/i.test(errors)
-      ? 'cutShort'
-      : undefined;
+    // An error before the response was overcome on another connection.
+    const since = records.slice(records.findIndex(({ tag }) => tag === 'BerespStatus'));
+    const found = diagnose({ ...transaction, records: since }, 'backend', response);
+    return found && { ...found, explains: (each) => since.includes(each) && found.explains(each) };
   }
-  if (/unhealthy/.test(errors)) return 'sick';
-  if (/fail errno|no backend|: (?:fail|busy)/i.test(errors)) return 'unreachable';
-  if (/timeout|timed out/i.test(errors)) return 'timedOut';
-  return errors === '' ? undefined : 'hungUp';
+  const hasFailed = records.some(
+    ({ tag, text }) => tag === 'FetchError' || /^(?:BACKEND_ERROR$|Error: )/.test(text),
+  );
+  return (
+    diagnose(transaction, 'backend', undefined) ??
+    (hasFailed ? unknownFailure(transaction) : undefined)
+  );
+}
+
+function isBuffered(transaction: Transaction): boolean {
+  return (
+    fieldsOf(transaction, 'Fetch_Body')[2] === '-' ||
+    textsOf(transaction, 'VCL_call').includes('BACKEND_ERROR')
+  );
 }
 
 /** Varnish 4.0 writes "name(address,,port)", and 4.1 to 6.0 "vcl.name". */

@@ -29,6 +29,15 @@ export class Links {
       ?.reduce((best, each) => (distance(each) < distance(best) ? each : best));
   }
 
+  lastRetryOf(fetch: Transaction): Transaction {
+    const chain = new Set([fetch]);
+    for (const each of chain) {
+      const next = this.from(each).find(({ reason }) => reason === 'retry')?.target;
+      if (next) chain.add(next);
+    }
+    return [...chain].at(-1)!;
+  }
+
   /** By its Link records, and by the Begin records of others where those are filtered out. */
   from(parent: Transaction): Link[] {
     const links = textsOf(parent, 'Link').map((text): Link => {

@@ -1,6 +1,7 @@
 // A log shows a message as it came, and then each change to it. These read it at a given point.
 import type { Header, Request, Response } from '../capture.js';
-import { cleanUrl, cleanValue, parseHeader, TOKEN } from '../headers.js';
+import { cleanUrl, cleanValue, parseHeader, TOKEN, valueOf } from '../headers.js';
+import { needsOwnVcl } from '../origin.js';
 import type { LogRecord, Transaction } from './records.js';
 
 type Prefix = 'Req' | 'Resp' | 'Bereq' | 'Beresp';
@@ -115,10 +116,47 @@ export function backendRequest({ records }: Transaction): Request | undefined {
 /** What the backend sent, and not what vcl_backend_error made in its place. */
 export function backendResponse({ records }: Transaction): Response | undefined {
   const part = records.findIndex(({ tag }) => tag === 'BerespStatus');
-  const next = records.slice(part).find(({ tag }) => tag === 'VCL_call');
-  const hasFailed = records.slice(0, part).some(({ text }) => text.startsWith('Error: '));
-  const isOwn = hasFailed || next?.text === 'BACKEND_ERROR';
-  return part < 0 || isOwn ? undefined : toResponse(replay(asItCame(records, 'Beresp'), 'Beresp'));
+  if (part < 0) return undefined;
+  const before = records.slice(0, part);
+  const end = records.findIndex(
+    (record, index) => index > part && (endsFetch(record) || record.tag === 'VCL_call'),
+  );
+  const next: LogRecord | undefined = records[end];
+  const isOwn =
+    before.some(({ tag }) => tag === 'FetchError') &&
+    records[part].text === '503' &&
+    next?.text !== 'BACKEND_RESPONSE';
+  if (isOwn || before.some(endsFetch) || next?.text === 'BACKEND_ERROR') return undefined;
+  const sent = end < 0 ? records : records.slice(0, end);
+  return toResponse(replay(asItCame(sent, 'Beresp'), 'Beresp'));
+}
+
+function endsFetch({ tag, text }: LogRecord): boolean {
+  if (tag === 'Error') return /^(?:304 response|Body cannot|.*range)/.test(text);
+  return tag === 'HttpGarbage' || (tag === 'Timestamp' && text.startsWith('Error:'));
+}
+
+/** What vcl_backend_error made. */
+export function errorResponse({ records }: Transaction): Response | undefined {
+  const call = records.findIndex(({ text }) => text === 'BACKEND_ERROR');
+  const isGivenUp = records.slice(call).some(({ text }) => /^(?:abandon|fail|retry)$/.test(text));
+  return call < 0 || isGivenUp ? undefined : toResponse(replay(records, 'Beresp'));
+}
+
+/** As much of a refused request as its HttpGarbage record quotes: of Varnish, only the method. */
+export function refusedRequest({ records }: Transaction): Request {
+  const quoted = records.find(({ tag }) => tag === 'HttpGarbage')?.text ?? '';
+  const text = quoted
+    .replace(/^"|(?:%00)?"$/g, '')
+    .replace(/%(?:[01][\da-f]|7f)/g, (code) => decodeURIComponent(code));
+  const [first, ...lines] = text.split(/\r?\n/);
+  const [, method = 'GET', url = '/'] = /^([A-Z]+)(?:$| (\S+))/.exec(first) ?? [];
+  // The last line may be cut off, and the faulty one is made anew.
+  const headers = lines
+    .slice(0, -1)
+    .flatMap((line) => (/[\0-\x08\x0b-\x1f\x7f]/.test(line) ? [] : [parseHeader(line)]))
+    .filter((header) => header !== undefined);
+  return { method, url: cleanUrl(url), protocol: 'HTTP/1.1', headers };
 }
 
 /** A 304 with the headers of the stale object merged in. */
@@ -128,12 +166,21 @@ export function refreshedResponse({ records }: Transaction): Response | undefine
 }
 
 /** The built-in VCL changes no message in these subroutines, and sets no TTL for what it caches. */
-export function showsVcl({ records }: Transaction): boolean {
+export function showsVcl(transaction: Transaction): boolean {
+  const { records } = transaction;
+  const status = records.find(({ tag }) => tag === 'RespStatus')?.text ?? '';
+  const request = clientRequest(transaction);
+  const isBuiltInRefusal =
+    !request ||
+    (needsOwnVcl(request) && /^(?:501|)$/.test(status)) ||
+    request.method === 'PRI' ||
+    valueOf(request, 'host') === undefined;
   let isInside = false;
   return records.some(({ tag, text }) => {
     if (tag === 'VCL_call') isInside = !/^(?:SYNTH|BACKEND_ERROR|PIPE)$/.test(text);
     if (tag === 'VCL_return') isInside = false;
-    if (tag === 'VCL_return') return /^(?:restart|retry|purge)$/.test(text);
+    if (tag === 'VCL_return' && text === 'synth') return !isBuiltInRefusal;
+    if (tag === 'VCL_return') return /^(?:restart|retry|purge|error|abandon)$/.test(text);
     if (tag === 'TTL') return isInside && / cacheable$/.test(text) && !text.startsWith('VCL 120 ');
     return isInside && PART.test(tag) && !/^host:/i.test(text);
   });

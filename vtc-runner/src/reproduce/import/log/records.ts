@@ -1,12 +1,9 @@
 // From the lines of varnishlog, in any grouping and with or without -v, to transactions.
-import { trimSpace } from '../headers.js';
 import type { Notes } from '../notes.js';
-import { unquote, type Line } from '../pasted.js';
+import type { Line } from '../pasted.js';
+import { readLines, type LogRecord } from './lines.js';
 
-export interface LogRecord {
-  readonly tag: string;
-  readonly text: string;
-}
+export type { LogRecord };
 
 export interface Transaction {
   /** Unknown if the start of a log without -v is cut off. */
@@ -20,35 +17,6 @@ export interface Transaction {
   isBeginRestored?: boolean;
 }
 
-const TITLE = /^(?: *(?:(\*{1,3})|\*(\d+)\*))?[ \t]*<< *(\w+) *>>[ \t]+(\d+)/;
-const LEVEL = String.raw`(?:-{1,3}|-\d+-)[ \t]+`;
-const TAG = String.raw`([A-Z]\w+)`;
-const WITH_ID = new RegExp(
-  String.raw`^ *(?:${LEVEL})?(\d+)[ \t]+${TAG}[ \t]+[-bc](?:[ \t](.*))?$`,
-  's',
-);
-const GROUPED = new RegExp(String.raw`^ *${LEVEL}()${TAG}(?:[ \t](.*))?$`, 's');
-const ELISION = /^[ [(<-]{0,9}(?:\.{3,9}|snip\w*|cut)[ \])>-]{0,9}$/i;
-const TELLING_TAG = /^(?:Begin|(?:Req|Bereq)(?:Method|URL|Header)|(?:Resp|Beresp)Status)$/;
-
-/** No program wraps lines that are shorter. */
-const NARROWEST_WRAP = 60;
-
-function parseRecord(text: string): (LogRecord & { id: string }) | undefined {
-  const found = WITH_ID.exec(text) ?? GROUPED.exec(text);
-  return found ? { id: found[1], tag: found[2], text: trimSpace(found[3] ?? '') } : undefined;
-}
-
-/** Web pages keep columns in line with non-breaking spaces. */
-function plain(line: Line): Line {
-  const text = line.text.replace(/^.{0,50}/s, (start) => start.replaceAll('\xc2\xa0', ' '));
-  return unquote({ ...line, text });
-}
-
-export function looksLikeLog(lines: readonly Line[]): boolean {
-  return lines.some((line) => TELLING_TAG.test(parseRecord(plain(line).text)?.tag ?? ''));
-}
-
 export function readTransactions(lines: readonly Line[], notes: Notes): Transaction[] {
   const transactions: Transaction[] = [];
   const open = new Map<string, Transaction>();
@@ -59,12 +27,9 @@ export function readTransactions(lines: readonly Line[], notes: Notes): Transact
     return transaction;
   };
   let titledId = '';
-  for (const { text, number } of unwrap(lines.map(plain), notes)) {
-    const title = TITLE.exec(text);
-    const record = title ? undefined : parseRecord(text);
+  for (const { title, record, number } of readLines(lines, notes)) {
     if (title) {
-      const [, stars, depth, kind, id] = title;
-      const level = stars?.length ?? (Number(depth) || undefined);
+      const { kind, id, level } = title;
       Object.assign(begin((titledId = id), number), { level, isSession: kind === 'Session' });
     } else if (record && record.id !== '0') {
       if (!record.id && record.tag === 'Begin' && open.get(titledId)?.records.length) titledId = '';
@@ -74,7 +39,7 @@ export function readTransactions(lines: readonly Line[], notes: Notes): Transact
       (isNew ? begin(id, number) : known).records.push(record);
       if (record.tag === 'End') open.delete(id);
       if (record.tag === 'End') titledId = '';
-    } else if (!record && trimSpace(text) !== '') notes.add('skipped: not a log record', number);
+    }
   }
   return withoutRepeats(transactions, notes);
 }
@@ -88,35 +53,6 @@ function withoutRepeats(transactions: Transaction[], notes: Notes): Transaction[
     notes.add('skipped a transaction that is shown twice', line);
     return false;
   });
-}
-
-/** A terminal breaks every long line at the same column. A mail program breaks at a space, and drops it. */
-function unwrap(lines: readonly Line[], notes: Notes): Line[] {
-  const continues: boolean[] = [];
-  let isInRecord = false;
-  for (const [index, { text }] of lines.entries()) {
-    const record = parseRecord(text);
-    const reach = (lines[index - 1]?.width ?? 0) + 1 + text.search(/ |$/);
-    const isFiller = trimSpace(text) === '' || ELISION.test(text);
-    const isRest: boolean =
-      isInRecord && !record && !TITLE.test(text) && !isFiller && reach > NARROWEST_WRAP;
-    continues.push(isRest);
-    isInRecord = isRest || record !== undefined;
-  }
-  const widths = new Set(
-    lines.filter((_, index) => continues[index + 1]).map(({ width }) => width),
-  );
-  const [width] = widths;
-  const isByColumn =
-    widths.size === 1 && lines.every((line) => line.width <= width || !parseRecord(line.text));
-  const joined: Line[] = [];
-  for (const [index, line] of lines.entries()) {
-    const first = continues[index] ? joined.pop()! : undefined;
-    if (first) notes.add('joined to the line before, as the rest of a wrapped record', line.number);
-    const gap = isByColumn || lines[index - 1]?.text.endsWith(' ') ? '' : ' ';
-    joined.push(first ? { ...first, text: first.text + gap + line.text } : line);
-  }
-  return joined;
 }
 
 /** An HTTP/2 session has a `ReqAcct` of its own, and no request. */

@@ -1,7 +1,7 @@
 // A fake server takes its requests in a fixed order, and a background fetch keeps none. Where one
 // would race another fetch, VCL holds it at a barrier until the script lets it go.
 import type { Exchange, Fetch } from '../capture.js';
-import { block, comment } from './words.js';
+import { block, comment, urlTest } from './words.js';
 
 type ServerOf = (fetch: Fetch) => string;
 
@@ -36,9 +36,8 @@ export class BackgroundFetches {
   /** To stand before all other VCL. */
   get vcl(): string[] {
     if (this.gates.size === 0) return [];
-    const escape = (each: string): string => `\\x${Buffer.from(each, 'latin1').toString('hex')}`;
     const holds = [...this.gates].flatMap(([url, name]) => [
-      `\tif (bereq.is_bgfetch && bereq.retries == 0 && bereq.url ~ "^${url.replace(/[^\w/=&-]/g, escape)}$") {`,
+      `\tif (bereq.is_bgfetch && bereq.retries == 0 && ${urlTest(url)}) {`,
       `\t\tvtc.barrier_sync("\${${name}_sock}");`,
       '\t}',
     ]);

@@ -1,6 +1,6 @@
 // The blocks of the fake clients.
 import { isIPv6 } from 'node:net';
-import type { Exchange } from '../capture.js';
+import { brokenStream, type Exchange } from '../capture.js';
 import { asksToClose, hasBody } from '../headers.js';
 import type { Expectations } from './expectations.js';
 import { sendHttp2Request, sendRequest } from './messages.js';
@@ -10,19 +10,23 @@ import { block, comment } from './words.js';
 const HTTP2_RESPONSE_BYTES = 60_000;
 const HTTP2_REQUEST_BYTES = 16_000;
 
-export function usesHttp2({ request, response, source }: Exchange): boolean {
+export function usesHttp2(exchange: Exchange): boolean {
+  const { request, response, source, fault } = exchange;
+  // A stream cannot tell how many frames of a broken body will come.
+  const brokenBody = brokenStream(exchange)?.fault?.deed.body;
+  const responseBytes = response?.body?.bytes ?? source?.response?.body?.bytes ?? 0;
   return (
     request.protocol === 'HTTP/2.0' &&
-    !source?.failure &&
+    !fault?.deed.body &&
     (request.body?.bytes ?? 0) <= HTTP2_REQUEST_BYTES &&
-    (response?.body?.bytes ?? source?.response?.body?.bytes ?? 0) <= HTTP2_RESPONSE_BYTES
+    (brokenBody ? brokenBody.commands.length === 0 : responseBytes <= HTTP2_RESPONSE_BYTES)
   );
 }
 
 /** Whether another request can follow in the same block. */
 export function keepsConnection(exchange: Exchange): boolean {
-  const { request, response, handling, source } = exchange;
-  if (!response || handling === 'pipe' || source?.failure === 'cutShort') return false;
+  const { request, response, handling, fault } = exchange;
+  if (!response || handling === 'pipe' || fault || brokenStream(exchange)) return false;
   return !usesHttp2(exchange) && !asksToClose(request) && !asksToClose(response);
 }
 
@@ -32,31 +36,66 @@ export function proxyOption(address = '127.0.0.1'): string {
     : `-proxy2 "${address}:1234 127.0.0.1:80"`;
 }
 
-/** `afterHeaders` is for a response whose body never ends. */
+/** `meeting` waits for a backend that is about to fail. */
 export function clientCommands(
   exchange: Exchange,
   expectations: Expectations,
-  afterHeaders?: string,
+  meeting?: string,
 ): string[] {
-  const { request, response, handling, remarks } = exchange;
+  const { request, handling, remarks, fault } = exchange;
+  const isHttp2 = usesHttp2(exchange);
   const heading = [
-    ...(handling ? [`A ${handling === 'synthetic' ? 'synthetic response' : handling}.`] : []),
+    handling && `A ${handling === 'synthetic' ? 'synthetic response' : handling}.`,
     ...new Set(remarks),
-  ];
-  const checks = expectations.ofResponse(exchange);
-  const bodyChecks = expectations.ofBody(exchange);
-  if (usesHttp2(exchange)) {
-    const lowered = checks.map((line) =>
-      line.replace(/^expect \S+/, (start) => start.toLowerCase()),
-    );
-    const commands = [...sendHttp2Request(request), 'rxresp', ...lowered, ...bodyChecks];
-    return [...heading.map(comment), ...block('stream 1', [commands], '-run')];
-  }
-  if (request.protocol === 'HTTP/2.0')
-    heading.push('This came over HTTP/2, with more than fits one window.');
+    fault && `The client ${fault.did}.`,
+    ...exchange.fetches.map(({ fault }) => fault?.deed.absence && `The backend ${fault.did}.`),
+    ...[...new Set(exchange.errors)].map((error) => `Also logged: ${error}`),
+    request.protocol === 'HTTP/2.0' &&
+      !isHttp2 &&
+      'This came over HTTP/2, in more frames than a script can tell.',
+  ].flatMap((text) => (text ? comment(text) : []));
+  const commands = (isHttp2 ? overHttp2 : overHttp1)(exchange, {
+    head: expectations.ofResponse(exchange),
+    body: [...expectations.ofBody(exchange), ...(fault?.deed.checks ?? [])],
+    meeting,
+  });
+  return [...heading, ...commands];
+}
+
+interface Receiving {
+  /** Expectations. */
+  readonly head: string[];
+  readonly body: string[];
+  readonly meeting?: string;
+}
+
+/** It gives up, and so waits for nothing more. */
+const leaves = ({ fetches }: Exchange): boolean =>
+  fetches.some(({ fault }) => fault?.deed.outlastsClient);
+
+function overHttp2(exchange: Exchange, { head, body, meeting }: Receiving): string[] {
+  const { request, response, fault: { deed = {} } = {} } = exchange;
+  const checks = head.map((line) => line.replace(/^expect \S+/, (start) => start.toLowerCase()));
+  const receive = (): string[] => {
+    if (!meeting) return deed.gets ? ['rxrst', ...body] : ['rxresp', ...checks, ...body];
+    // Varnish 7.1 ends a broken body with an empty frame, and later versions reset its stream.
+    const end = leaves(exchange) ? [] : [deed.gets ? 'rxrst' : 'rxframe', ...body];
+    return [...(response ? ['rxhdrs', ...checks] : []), meeting, ...end];
+  };
+  const commands = [...(deed.instead ?? sendHttp2Request(request, deed)), ...receive()];
+  return block('stream 1', [commands], '-run');
+}
+
+function overHttp1(exchange: Exchange, { head, body, meeting }: Receiving): string[] {
+  const { request, response, fault: { deed = {} } = {} } = exchange;
+  const sending = [...(deed.instead ?? sendRequest(request, deed)), ...(deed.body?.commands ?? [])];
+  if (deed.gets === 'cutOff') return ['non_fatal', ...sending, 'rxresp'];
+  if (deed.gets) return [...sending, 'expect_close'];
   const isHeadOnly = response ? !hasBody(request, response) : request.method === 'HEAD';
-  const receiving = afterHeaders
-    ? ['rxresphdrs', ...checks, afterHeaders]
-    : [isHeadOnly ? 'rxresp -no_obj' : 'rxresp', ...checks, ...bodyChecks];
-  return [...heading.map(comment), ...sendRequest(request), ...receiving];
+  if (meeting) {
+    const rest = isHeadOnly || leaves(exchange) ? [] : ['non_fatal', 'rxrespbody'];
+    return [...sending, ...(response ? ['rxresphdrs', ...head] : []), meeting, ...rest];
+  }
+  if (deed.hangsUp) sending.push('shutdown -write');
+  return [...sending, isHeadOnly ? 'rxresp -no_obj' : 'rxresp', ...head, ...body];
 }

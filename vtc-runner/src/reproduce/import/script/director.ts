@@ -1,12 +1,13 @@
 // Turns scenes into the commands that play them, and into the turns of the servers.
-import type { Exchange, Fetch } from '../capture.js';
+import { brokenStream, type Exchange, type Fetch } from '../capture.js';
 import type { BackgroundFetches } from './background.js';
 import { clientCommands, keepsConnection, proxyOption } from './clients.js';
 import type { Expectations } from './expectations.js';
 import type { Companion, Scene } from './overlap.js';
 import type { Turn } from './servers.js';
+import { behindAnother, bracketOf, isRefusing } from './staging.js';
 import type { Timing } from './timing.js';
-import { block, comment, word } from './words.js';
+import { block, comment } from './words.js';
 
 /** A stretch of the script that its servers run through without a restart. */
 export interface Act {
@@ -43,13 +44,14 @@ export class Director {
   play(scenes: readonly Scene[]): void {
     for (const scene of scenes) {
       const { fetches } = scene.exchange;
-      const isOptional = fetches.some((fetch) => fetch.isOptional);
-      if (isOptional) this.endAct();
+      // Outside its acts, a server does not listen.
+      const isApart = fetches.some((fetch) => fetch.isOptional || isRefusing(fetch));
+      if (isApart) this.endAct();
       this.delay(scene.exchange);
-      this.withSickBackends(fetches, () =>
-        this.withBackgroundFetches(scene, () => this.scene(scene)),
+      this.withFaults(scene.exchange, () =>
+        this.withBackgroundFetches(scene, () => this.scene(behindAnother(scene))),
       );
-      if (isOptional) this.endAct();
+      if (isApart) this.endAct();
     }
     this.flush();
   }
@@ -98,17 +100,11 @@ export class Director {
     else this.say(...lines);
   }
 
-  private withSickBackends(fetches: readonly Fetch[], play: () => void): void {
-    const sick = new Set(
-      fetches.filter(({ failure }) => failure === 'sick').map(this.stage.backendOf),
-    );
-    const setHealth = (health: string): void =>
-      sick.forEach((name) =>
-        this.say(`varnish v1 -cliok ${word(`backend.set_health ${name} ${health}`)}`),
-      );
-    setHealth('sick');
+  private withFaults(exchange: Exchange, play: () => void): void {
+    const { before, after } = bracketOf(exchange, this.stage.backendOf);
+    if (before.length > 0) this.say(...before);
     play();
-    setHealth('healthy');
+    if (after.length > 0) this.say(...after);
   }
 
   private withBackgroundFetches({ exchange, held }: Scene, play: () => void): void {
@@ -139,7 +135,7 @@ export class Director {
       return this.hold(turn, companions);
     }
     if (this.stage.usesProxy && this.waiting.address !== exchange.clientAddress) this.flush();
-    if (exchange.request.protocol === 'HTTP/2.0') this.flush();
+    if (exchange.request.protocol === 'HTTP/2.0' || exchange.fault) this.flush();
     this.waiting.commands.push(commands);
     this.waiting.address = exchange.clientAddress;
     if (!keepsConnection(exchange)) this.flush();
@@ -173,27 +169,23 @@ export class Director {
   private cast(exchange: Exchange): { commands: string[]; turns: Turn[] } {
     const turns = this.stage.background
       .inOrder(exchange.fetches)
-      .filter(({ failure }) => failure !== 'sick')
+      .filter(({ fault }) => !fault?.deed.absence)
       .map((fetch): Turn => ({
         server: this.stage.serverOf(fetch),
         fetch,
         exchange,
         before: [],
-        after: [],
         closes: false,
       }));
     this.act.turns.push(...turns);
     this.fetchCount += turns.length;
-    // The client has the headers of a streamed response before its body breaks off.
-    const broken = turns.find(
-      ({ fetch }) =>
-        fetch === exchange.source &&
-        fetch.failure === 'cutShort' &&
-        fetch.response?.status === exchange.response?.status,
+    // The client has the head of a streamed response before its body breaks, and a silent
+    // backend has the request before its client gives up.
+    const met = turns.find(
+      ({ fetch }) => fetch === brokenStream(exchange) || fetch.fault?.deed.outlastsClient,
     );
-    const afterHeaders = broken && this.barrier();
-    if (afterHeaders) broken.after.push(afterHeaders);
-    return { commands: clientCommands(exchange, this.stage.expectations, afterHeaders), turns };
+    const meeting = met && (met.meeting = this.barrier());
+    return { commands: clientCommands(exchange, this.stage.expectations, meeting), turns };
   }
 
   private barrier(): string {

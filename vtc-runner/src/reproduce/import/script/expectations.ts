@@ -47,10 +47,15 @@ export class Expectations {
 
   ofResponse(exchange: Exchange): string[] {
     const { response, source, handling } = exchange;
-    if (!response || (exchange.isInferred && this.vcl?.changesStatus)) return [];
+    if (!response) return [];
     const lines = [`expect resp.status == ${response.status}`];
+    // Varnish 7.1 answers a broken upload with 503, and later versions with 400.
+    if (exchange.fault?.deed.body && [400, 503].includes(response.status))
+      return ['expect resp.status ~ "^(400|503)$"'];
     if (handling && handling !== 'synthetic' && valueOf(response, 'x-varnish')) {
-      lines.push(`expect resp.http.X-Varnish ${handling.endsWith('hit') ? '~' : '!~'} " "`);
+      // A miss in place of a hit finds no server, and its 503 would hide the cause.
+      if (handling.endsWith('hit')) lines.unshift('expect resp.http.X-Varnish ~ " "');
+      else lines.push('expect resp.http.X-Varnish !~ " "');
     }
     const names = tellingNames(response, source);
     return [...lines, ...names.map((name) => this.header('resp', response, name))];
@@ -84,11 +89,12 @@ export class Expectations {
 }
 
 function tellingNames(response: Response, source: Fetch | undefined): string[] {
-  const stored = source?.response;
+  const isFailed = source?.fault && (!source.fault.deed.body || source.buffering);
+  const stored = isFailed ? undefined : source?.response;
   const isOwn = (name: string): boolean =>
     OF_BUILT_IN_PAGES.test(`${name.toLowerCase()}: ${valueOf(response, name.toLowerCase())}`);
   const present = distinctNames(response);
-  if (!stored) return present.filter((name) => !isOwn(name));
+  if (!source || !stored) return present.filter((name) => !isOwn(name));
   // What a 304 lacks says nothing about the VCL, and nor does a fetch that may not happen.
   const isComparable = response.status !== 304 && !source.isOptional;
   const changed = changedNames(stored, response).filter(

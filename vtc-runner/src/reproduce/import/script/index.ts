@@ -1,7 +1,9 @@
 // Lays out a whole script.
 import { messagesOf, type Capture, type Fetch } from '../capture.js';
+import { gapsOf, labelOf } from '../outcomes.js';
 import type { Notes } from '../notes.js';
 import type { ReportedVcl } from '../vcl.js';
+import { vclForFaults, type AddedVcl } from './added-vcl.js';
 import { BackgroundFetches } from './background.js';
 import { usesHttp2 } from './clients.js';
 import { Director, type Act } from './director.js';
@@ -9,8 +11,9 @@ import { Expectations } from './expectations.js';
 import { isMadeUp } from './messages.js';
 import { inOrder, toScenes } from './overlap.js';
 import { serverBlock, type Serving } from './servers.js';
+import { argumentsFor, giveUpImpossibleRefusals } from './staging.js';
 import { Timing } from './timing.js';
-import { comment, hasPairedBraces, quote, withoutMacros } from './words.js';
+import { comment, hasPairedBraces, longComment, quote, withoutMacros } from './words.js';
 
 export interface Framing {
   readonly title?: string;
@@ -28,6 +31,7 @@ export function writeScript(capture: Capture, framing: Framing, notes: Notes): s
     exchanges.flatMap(({ fetches }) => fetches),
     vcl,
   );
+  for (const exchange of exchanges) giveUpImpossibleRefusals(exchange, serverOf);
   const usesProxy = Boolean(
     vcl?.readsClientAddress &&
     exchanges.some(({ clientAddress = '127.0.0.1' }) => clientAddress !== '127.0.0.1'),
@@ -40,13 +44,16 @@ export function writeScript(capture: Capture, framing: Framing, notes: Notes): s
   });
   director.play(toScenes(exchanges, serverOf));
   const acts = director.acts.filter(({ paragraphs, pause }) => paragraphs.length > 0 || pause);
-  const serving = { expectations, awaitsTimeouts: vcl?.setsTimeout ?? false };
   const startUp = [
     usesProxy && '-proto PROXY',
     exchanges.some(usesHttp2) && '-arg "-p feature=+http2"',
+    ...argumentsFor(exchanges).map((text) => `-arg "${text}"`),
   ];
   const start = ['varnish v1', ...startUp.filter(Boolean)].join(' ');
-  const daemon = daemonBlock(start, background.vcl, vcl, servers);
+  const { first, last } = vclForFaults(exchanges, vcl !== undefined, serverOf);
+  const daemon = daemonBlock(start, { first: [...background.vcl, ...first], last }, vcl, servers);
+  const gaps = gapsOf(exchanges);
+  for (const gap of gaps) notes.add(`not reproduced: ${gap}`);
   if (director.delaySeconds > BEARABLE_DELAY_SECONDS) {
     notes.add(
       `the script waits ${Math.round(director.delaySeconds)} s for objects to expire: run it with --sim`,
@@ -55,10 +62,11 @@ export function writeScript(capture: Capture, framing: Framing, notes: Notes): s
   const paragraphs = [
     [`varnishtest ${quote(withoutMacros(framing.title ?? titleOf(capture)))}`],
     preface(capture, framing),
+    gaps.flatMap((gap) => longComment(`Not reproduced: ${gap}`)),
     Array.from({ length: director.barrierCount }, (_, index) => `barrier b${index + 1} cond 2`),
     background.barriers,
     ...acts.flatMap((act, index) => [
-      ...serverBlocks(act, { ...serving, isContinued: index < acts.length - 1 }),
+      ...serverBlocks(act, { expectations, isContinued: index < acts.length - 1 }),
       ...(index === 0 ? [idleServers(act, servers), daemon] : []),
       ...act.paragraphs,
       endOfAct(act),
@@ -94,9 +102,8 @@ function assignServers(
 }
 
 function titleOf({ exchanges }: Capture): string {
-  const { method, url } = exchanges[0].request;
   const more = exchanges.length > 1 ? ` and ${exchanges.length - 1} more` : '';
-  return `${method} ${url.split('?')[0].slice(0, 60)}${more}`;
+  return labelOf(exchanges[0].request) + more;
 }
 
 function preface(capture: Capture, { hasStandIns, vcl }: Framing): string[] {
@@ -144,12 +151,12 @@ function endOfAct(act: Act): string[] {
 
 function daemonBlock(
   start: string,
-  addedVcl: readonly string[],
+  { first, last }: AddedVcl,
   vcl: ReportedVcl | undefined,
   servers: Servers,
 ): string[] {
-  const added = addedVcl.map((line) => `\t${line}`).join('\n');
-  const text = [added, vcl?.forScript((backend) => servers.get(backend))]
+  const indented = (lines: string[]): string => lines.map((line) => `\t${line}`).join('\n');
+  const text = [indented(first), vcl?.forScript((backend) => servers.get(backend)), indented(last)]
     .filter(Boolean)
     .join('\n\n');
   if (text === '') return [`${start} -vcl+backend {} -start`];

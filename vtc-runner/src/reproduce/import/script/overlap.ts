@@ -1,5 +1,5 @@
 // Which requests came while a backend was still working on another's.
-import type { Exchange, Fetch } from '../capture.js';
+import { faultsOf, type Exchange, type Fetch } from '../capture.js';
 import { hasRace } from './background.js';
 
 /** A fake server's listen queue holds about this many connections. */
@@ -39,8 +39,9 @@ export function toScenes(exchanges: readonly Exchange[], serverOf: ServerOf): Sc
   let rest = exchanges;
   while (rest.length > 0) {
     const [exchange, ...later] = rest;
+    const mayHold = faultsOf(exchange).length === 0 && !hasRace(exchange, serverOf);
     const candidates = exchange.fetches
-      .filter((fetch) => !fetch.isOptional && !fetch.failure && !hasRace(exchange, serverOf))
+      .filter((fetch) => mayHold && !fetch.isOptional)
       .map((held) => ({
         exchange,
         held,
@@ -73,10 +74,11 @@ function companionsOf(
     fetches,
     source,
     hasWaited,
+    fault,
     request,
   }: Exchange): Companion['role'] | undefined => {
     const isPlain = leader.fetches.length === 1 && fetches.length === 1 && fetching('waits') === 0;
-    if (fetches.some((each) => each.isOptional || each.isBackground || each.failure))
+    if (fetches.some((each) => each.isOptional || each.isBackground || each.fault) || fault)
       return undefined;
     if (hasWaited && fetches.length === 0) return source === held ? 'waits' : undefined;
     if (hasWaited)

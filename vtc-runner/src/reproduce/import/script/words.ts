@@ -39,12 +39,24 @@ export function word(text: string): string {
   return suitsBraces ? `{${text}}` : quote(withoutMacros(text));
 }
 
+/** A condition of VCL. */
+export function urlTest(url: string): string {
+  const escape = (each: string): string => `\\x${Buffer.from(each, 'latin1').toString('hex')}`;
+  return `bereq.url ~ "^${url.replace(/[^\w/=&-]/g, escape)}$"`;
+}
+
 const COMMENT_CHARACTERS = 96;
 
 export function comment(text: string): string {
   const shown =
     text.length > COMMENT_CHARACTERS ? `${text.slice(0, COMMENT_CHARACTERS - 3)}...` : text;
   return `# ${shown.replace(/[^ -~]|[{}\\]/g, '?')}`.trimEnd();
+}
+
+/** On as many lines as it takes. */
+export function longComment(text: string): string[] {
+  const line = new RegExp(`\\S.{0,${COMMENT_CHARACTERS - 2}}(?= |$)|\\S+`, 'gs');
+  return (text.match(line) ?? []).map(comment);
 }
 
 const LINE_CHARACTERS = 76;

@@ -1,0 +1,69 @@
+// The fetches of a log, and the objects that they left in the cache.
+import type { Exchange, Fetch } from '../capture.js';
+import { bodyOfLength, valueOf } from '../headers.js';
+import { inferFetch, plainResponse } from '../origin.js';
+import { readFetch, type LoggedFetch } from './fetches.js';
+import type { Links } from './links.js';
+import * as messages from './messages.js';
+import { fieldsOf, textsOf, type Transaction } from './records.js';
+
+export class Objects {
+  /** By the id of the backend transaction, which is what a Hit record names. */
+  private readonly byId = new Map<string, Fetch>();
+  private readonly fetchedUrls = new Set<string>();
+
+  constructor(
+    private readonly links: Links,
+    private readonly used: Set<Transaction>,
+  ) {}
+
+  find(id: string): Fetch | undefined {
+    return this.byId.get(id);
+  }
+
+  /** A fetch and its retries. `now` is for a log without times. */
+  read(first: Transaction, now: number): LoggedFetch[] {
+    const fetches: LoggedFetch[] = [];
+    for (let each: Transaction | undefined = first; each && !this.used.has(each);) {
+      this.used.add(each);
+      const fetch = readFetch(each, now);
+      if (fetch && each !== first)
+        Object.assign(fetch, { isRetry: true, isBackground: fetches[0]?.isBackground });
+      if (fetch) fetches.push(this.remember(each, fetch));
+      const isCloseLogged = textsOf(each, 'BackendClose').length > 0;
+      each = this.links.from(each).find(({ reason }) => reason === 'retry')?.target;
+      if (fetch && each && !isCloseLogged) fetch.endsConnection = true;
+    }
+    if (first.id && fetches.length > 0) this.byId.set(first.id, fetches.at(-1)!);
+    return fetches;
+  }
+
+  /** A 304 refreshes an object. If the script has no such object, the backend must send all of it. */
+  private remember(transaction: Transaction, fetch: LoggedFetch): LoggedFetch {
+    const { request, response } = fetch;
+    const isRefresh =
+      response?.status === 304 && fieldsOf(transaction, 'Begin')[2] !== 'pass' && !fetch.fault;
+    if (isRefresh && !this.fetchedUrls.has(request.url)) {
+      const whole = { ...messages.refreshedResponse(transaction)!, status: 200, reason: 'OK' };
+      whole.body = bodyOfLength(fieldsOf(transaction, 'Length')[0]);
+      Object.assign(fetch, { response: whole, isInferred: true });
+    }
+    if (!fetch.fault) this.fetchedUrls.add(request.url);
+    if (transaction.id) this.byId.set(transaction.id, fetch);
+    return fetch;
+  }
+
+  /** Works a fetch out from what a client got. */
+  infer(transaction: Transaction, id: string, exchange: Exchange, now: number): Fetch {
+    const asked = messages.clientRequest(transaction) ?? exchange.request;
+    const request = { ...asked, url: messages.lookedUpUrl(transaction) ?? asked.url };
+    const stored = messages.storedResponse(transaction) ?? plainResponse();
+    stored.body =
+      bodyOfLength(valueOf(stored, 'content-length')) ??
+      bodyOfLength(fieldsOf(transaction, 'ReqAcct')[4]);
+    const fetch = inferFetch(request, stored, now);
+    this.byId.set(id, fetch);
+    this.fetchedUrls.add(request.url);
+    return fetch;
+  }
+}
