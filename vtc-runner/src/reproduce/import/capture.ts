@@ -27,6 +27,8 @@ export interface Request extends Message {
 export interface Response extends Message {
   status: number;
   reason: string;
+  /** It may have had more headers. */
+  isPartial?: boolean;
 }
 
 /** What passed between the cache and a backend. */
@@ -64,6 +66,8 @@ export interface Report {
   /** The exit code of curl, or 0 for a whole response that is the cache's own error page. */
   readonly code: number;
   readonly text: string;
+  /** Nothing more is said about this transfer. */
+  readonly isLast?: boolean;
 }
 
 /** What passed between a client and the cache. */

@@ -172,4 +172,5 @@ function keepWhatHoldsForBoth(response: Response, other: Fetch): void {
   if (!hasSameBody(first, response) || isGzipped(first) !== isGzipped(response))
     response.body = undefined;
   response.headers = response.headers.filter(isSame);
+  response.isPartial = true;
 }

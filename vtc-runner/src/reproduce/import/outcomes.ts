@@ -3,7 +3,7 @@ import { faultsOf, type Exchange, type Handling, type Request } from './capture.
 
 export interface Outcome {
   readonly request: Request;
-  readonly status?: number;
+  readonly status?: number | 'no response';
   readonly handling?: Handling;
   /** Log records that the script does not expect by itself. */
   readonly errors: readonly string[];
@@ -11,7 +11,8 @@ export interface Outcome {
 
 export function outcomeOf({ request, response, handling, errors = [], fault }: Exchange): Outcome {
   // The script has expectations for what a client gets for its own fault, and a log lacks a pipe's.
-  const status = fault || handling === 'pipe' ? undefined : response?.status;
+  const known = fault || handling === 'pipe' ? undefined : response?.status;
+  const status = fault?.deed.gets === 'close' ? 'no response' : known;
   return { request, status, handling: fault ? undefined : handling, errors };
 }
 

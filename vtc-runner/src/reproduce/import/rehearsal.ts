@@ -84,6 +84,7 @@ function withoutChecks(text: string): string {
   const peers = outline(text).filter(({ verb }) => verb === 'client' || verb === 'server');
   const checks = flatten(peers).filter(({ verb }) => verb === 'expect');
   return without(text, checks, () => '')
+    .replace(/^(\ttxreq.*(?:\n\t\t.*)*\n\t)expect_close$/gm, '$1non_fatal\n\trxresp')
     .replace(/^(server \w+) -wait$/gm, '$1 -break')
     .replace(/^logexpect lerror\d+ (?:-wait|.*\n.*\n\} -start)$/gm, '');
 }
@@ -129,7 +130,8 @@ function isHandledAlike(wanted: Outcome, got: Outcome): boolean {
 }
 
 function isAlike(wanted: Outcome, got: Outcome): boolean {
-  return isHandledAlike(wanted, got) && (wanted.status ?? got.status) === got.status;
+  const status = got.status ?? (wanted.status === 'no response' ? wanted.status : undefined);
+  return isHandledAlike(wanted, got) && (wanted.status ?? status) === status;
 }
 
 /** A fetch that the input lacks finds no server, so that its status says nothing. */

@@ -9,9 +9,12 @@ const ERROR_LINE = /curl: \((\d+)\) ?(.*)/;
 
 /** What `-v` says, for a transcript from which `-s` or its author left the last line out. */
 const VERBOSE_LINES: readonly (readonly [RegExp, number])[] = [
+  [/^Received HTTP\/0\.9/, 1],
   [/^Could not resolve host/, 6],
   [/^Failed to connect to .*(?:refused|Could(?:n't| not) connect)/, 7],
   [/^transfer closed with|^end of response with \d+ bytes missing/, 18],
+  [/^(?:Weird server reply|Header without colon|Invalid Content-Length)/, 8],
+  [/^Error in the HTTP2 framing layer/, 16],
   [/^The requested URL returned error/, 22],
   [/^(?:Operation|Connection) timed out after/, 28],
   [/^Empty reply from server/, 52],
@@ -22,8 +25,8 @@ const VERBOSE_LINES: readonly (readonly [RegExp, number])[] = [
 
 export function reportIn(line: string): Report | undefined {
   const [, code, text] = ERROR_LINE.exec(line) ?? [];
-  if (code) return { code: Number(code), text };
-  const said = line.startsWith('* ') ? line.slice(2) : '';
+  if (code) return { code: Number(code), text, isLast: true };
+  const said = line.includes('* ') ? line.slice(line.lastIndexOf('* ') + 2) : '';
   const found = VERBOSE_LINES.find(([pattern]) => pattern.test(said));
   return found && { code: found[1], text: said };
 }
@@ -144,7 +147,7 @@ function misencode(exchange: Exchange, fetch: Fetch, seen?: Response): void {
   fetch.fault = {
     by: 'backend',
     did: 'names an encoding that its body does not have',
-    deed: { spoilers: [`-hdr "Content-Encoding: ${name}"`], without: 'http_gzip_support' },
+    deed: { spoilers: [`-hdr "Content-Encoding: ${name}"`], isUnfiltered: true },
   };
   const checks = [`expect resp.http.content-encoding == "${name}"`];
   exchange.fault = clientThat('could not decode the body', { checks });

@@ -150,6 +150,7 @@ class Session {
     this.open = undefined;
     if (isLocal(report))
       return this.notes.add(`left out curl's error ${report.code}, which is its own`, line);
+    if (this.current?.report?.isLast) this.current = this.announced.shift() ?? this.current;
     const exchange = (this.current ??= this.announced.shift());
     if (exchange) exchange.report = report;
     else this.notes.add(`skipped curl's error ${report.code}, which follows no request`, line);

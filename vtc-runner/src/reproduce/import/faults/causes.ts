@@ -22,6 +22,7 @@ export interface Clues extends Evidence {
   /** The log shows the headers of a request. */
   readonly hasHeaders: boolean;
   readonly isHttp2: boolean;
+  readonly isCutOff: boolean;
 }
 
 export interface Cause {
@@ -128,7 +129,7 @@ export const CAUSES: readonly Cause[] = [
   rows('HttpGarbage', 'client')(/./, 'sent a malformed request', { spoilers: ['-proto "junk HTTP/1.1"'] }),
   rows('SessClose', 'client')(/^RX_OVERFLOW/, 'sent too large a head', { ...deeds.largeHead((n, bytes) => `-hdrlen X-${n} ${bytes}`), gets: 'cutOff' }),
   refusal(/^400$/, 'sent no Host', VERBATIM, { when: ({ message, hasHeaders }) => hasHeaders && message?.protocol === 'HTTP/1.1' && valueOf(message, 'host') === undefined }),
-  refusal(/^417$/, 'expected what a cache cannot do', VERBATIM, { when: ({ message }) => !!message && valueOf(message, 'expect') !== undefined }),
+  refusal(/^417$/, 'expected what a cache cannot do', headerLine('Expect: the-unexpected'), { when: ({ hasHeaders }) => !hasHeaders }),
   rows('HttpGarbage', 'backend')(/^"?HTTP\//, 'sent a malformed status line', { instead: [sends('HTTP/1.1 2000 OK\r\n\r\n')] }, BAD_FORMAT),
   fetchError(/http format error/, 'sent something other than HTTP', { instead: [sends('This is not HTTP.\r\n\r\n')] }),
   fetchError(/^(?:HTC )?overflow|^http read error: overflow/, 'sent too large a head', deeds.largeHead((n, bytes) => `-hdrlen X-${n} ${bytes}`), inLog('overflow')),
@@ -159,6 +160,7 @@ export const CAUSES: readonly Cause[] = [
   stalled(/^chunked read err/, 'fell silent between chunks', (clues, by) => stalls(deeds.wholeChunks(clues), by)),
   stalled(/^chunked insufficient bytes/, 'fell silent within a chunk', (_, by) => stalls(HALF_A_CHUNK, by)),
   stalled(/^eof socket fail/, 'fell silent within its body', (_, by) => stalls(deeds.BODY_UNTIL_CLOSE, by)),
+  stalled(/^Resource temporarily unavailable/, 'fell silent within its body', (clues, by) => stalls(deeds.partOfBody(clues), by), { when: ({ isCutOff }) => isCutOff }),
   fetchError(/^eof socket fail/, 'reset the connection within its body, and falls silent here', stalls(deeds.BODY_UNTIL_CLOSE, 'backend'), { isStandIn: true }),
   bodyError(/^straight insufficient bytes/, 'hung up within its body', (clues) => hangsUp(deeds.partOfBody(clues))),
   bodyError(/^chunked read err/, 'hung up before its last chunk', (clues) => hangsUp(deeds.wholeChunks(clues))),

@@ -31,8 +31,8 @@ export interface Deed {
   readonly gets?: 'close' | 'reset' | 'cutOff';
   /** Further expectations of a client. */
   readonly checks?: readonly string[];
-  /** Switched off in the cache meanwhile. */
-  readonly without?: 'http_gzip_support';
+  /** The cache must pass the body on without a look at it. */
+  readonly isUnfiltered?: boolean;
   /** The cache's `-s`. */
   readonly storage?: string;
 }

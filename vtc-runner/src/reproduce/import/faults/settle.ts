@@ -58,6 +58,9 @@ function enlargeUpload(exchange: Exchange): void {
   const { request } = exchange;
   request.body = { bytes: Math.max(request.body?.bytes ?? 0, UNBUFFERED_BYTES) };
   request.protocol = 'HTTP/1.1';
+  // The log lacks the method then.
+  if (request.method === 'GET')
+    for (const each of [exchange, ...exchange.fetches]) each.request.method = 'POST';
   exchange.response = undefined;
   exchange.fault = {
     by: 'client',

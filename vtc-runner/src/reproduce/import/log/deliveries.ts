@@ -2,12 +2,7 @@
 import type { Body, Exchange, Fetch, Handling, Request } from '../capture.js';
 import { bodyOfLength, isGzipped, maximumAge, valueOf } from '../headers.js';
 import { clientResponse, storedResponse } from './messages.js';
-import { fieldsOf, textsOf, type Transaction } from './records.js';
-
-export function isCutOff(transaction: Transaction): boolean {
-  const has = (tag: string): boolean => textsOf(transaction, tag).length > 0;
-  return has('Begin') && !transaction.isBeginRestored && !has('End') && !has('ReqAcct');
-}
+import { fieldsOf, has, textsOf, type Transaction } from './records.js';
 
 /** Until then, VCL may still change the response, or restart. */
 function hasLeftVcl(transaction: Transaction): boolean {
@@ -18,8 +13,10 @@ function hasLeftVcl(transaction: Transaction): boolean {
 /** For a request whose transaction, `last`, is cut off. */
 export function keepWhatIsSure(exchange: Exchange, last: Transaction): void {
   const { response, fetches } = exchange;
-  const goesOn = /^(?:restart|synth|fail)$/.test(textsOf(last, 'VCL_return').at(-1) ?? '');
-  exchange.response = response && !goesOn ? { ...response, headers: [] } : undefined;
+  const latest = last.records.findLast(({ tag }) => tag === 'VCL_return' || tag === 'RespStatus');
+  const goesOn = /^(?:restart|synth|fail)$/.test(latest?.text ?? '');
+  exchange.response =
+    response && !goesOn ? { ...response, headers: [], isPartial: true } : undefined;
   exchange.isUnfinished = !hasLeftVcl(last);
   for (const fetch of fetches) fetch.isOptional ||= !exchange.response || exchange.isUnfinished;
   if (!exchange.response || !exchange.source?.fault) exchange.source = undefined;
@@ -27,8 +24,8 @@ export function keepWhatIsSure(exchange: Exchange, last: Transaction): void {
 
 /** The cache ended it before VCL saw it. */
 export function isRefused(transaction: Transaction): boolean {
-  const has = (tag: string): boolean => textsOf(transaction, tag).length > 0;
-  return ['BogoHeader', 'HttpGarbage', 'LostHeader', 'SessClose'].some(has) && !has('VCL_call');
+  const hasComplaint = has(transaction, 'BogoHeader', 'HttpGarbage', 'LostHeader', 'SessClose');
+  return hasComplaint && !has(transaction, 'VCL_call');
 }
 
 export function requestBody(transaction: Transaction, request: Request): Body | undefined {

@@ -4,7 +4,15 @@ import { CAUSES, type Cause, type Clues } from '../faults/causes.js';
 import { hangUpInPlaceOf, UNKNOWN_FAILURE, type Fault, type Party } from '../faults/fault.js';
 import { bodyOfLength } from '../headers.js';
 import { plainResponse } from '../origin.js';
-import { fieldsOf, textsOf, timeOf, type LogRecord, type Transaction } from './records.js';
+import {
+  fieldsOf,
+  has,
+  isCutOff,
+  textsOf,
+  timeOf,
+  type LogRecord,
+  type Transaction,
+} from './records.js';
 
 const ERROR_TAG = /^(?:FetchError|BogoHeader|HttpGarbage|LostHeader|Error|VCL_Error|ESI_xmlerror)$/;
 /** With a known cause, these only say more about it. */
@@ -64,13 +72,13 @@ function evidenceOf(
   const [requests, fetches] = ['ReqAcct', 'BereqAcct'].map((tag) => fieldsOf(transaction, tag));
   const counts = by === 'backend' ? fetches.slice(3) : [...requests, ...fetches];
   const [headBytes, bodyBytes] = [0, 1].map((index) => bodyOfLength(counts[index])?.bytes ?? 0);
-  const has = (tag: string): boolean => textsOf(transaction, tag).length > 0;
   return {
     ...{ message, headBytes, bodyBytes, store: fieldsOf(transaction, 'Storage')[1] },
     hasTimedOut: records.some(({ tag, text }) => tag === 'FetchError' && TIMED_OUT.test(text)),
-    hasHeaders: has('ReqHeader'),
+    isCutOff: isCutOff(transaction),
+    hasHeaders: has(transaction, 'ReqHeader'),
     // HTTP/1 logs a head that it refuses, as garbage or header by header.
-    isHttp2: !has('HttpGarbage') && !has('ReqHeader'),
+    isHttp2: !has(transaction, 'HttpGarbage', 'ReqHeader'),
   };
 }
 

@@ -5,11 +5,13 @@ import { bodyOfLength, cleanUrl, isGzipped, valueOf } from '../headers.js';
 import { plainResponse } from '../origin.js';
 import { blamesClient, diagnose, unexplained, unknownFailure, type Diagnosis } from './faults.js';
 import { backendRequest, backendResponse } from './messages.js';
-import { fieldsOf, textsOf, timeOf, type Transaction } from './records.js';
+import { fieldsOf, isCutOff, textsOf, timeOf, type Transaction } from './records.js';
 
 export interface LoggedFetch extends Fetch {
   /** Those of its records that no fault accounts for. */
   readonly errors: string[];
+  /** The log ends within it. */
+  readonly isCutOff: boolean;
   /** What it shows of a client whose body went wrong. */
   readonly clientFault?: Fault;
 }
@@ -26,6 +28,7 @@ export function readFetch(transaction: Transaction, fallbackTime: number): Logge
   const needsResponse = fault ? fault.deed.body !== undefined : reason === 'pipe';
   const response = logged ?? diagnosis?.response ?? (needsResponse ? plainResponse() : undefined);
   if (!response && !fault) return undefined;
+  if (logged?.headers.length === 0) logged.headers = diagnosis?.response?.headers ?? [];
   if (response && reason !== 'pipe') response.body = bodyOf(transaction, response);
   const start = timeOf(transaction, 'Start') ?? fallbackTime;
   return {
@@ -33,6 +36,8 @@ export function readFetch(transaction: Transaction, fallbackTime: number): Logge
     request,
     response,
     fault,
+    isCutOff: !fault && isCutOff(transaction),
+    isInferred: transaction.isRequestRestored,
     clientFault: upload?.fault,
     errors: unexplained(transaction, diagnosis),
     buffering: fault?.deed.body && isBuffered(transaction) ? 'byVcl' : undefined,

@@ -79,9 +79,7 @@ function hasLostMarks(lines: readonly Line[]): boolean {
 
 export function looksLikeLog(pasted: readonly Line[]): boolean {
   const lines = pasted.map(plain);
-  const hasTraffic = ({ text }: Line): boolean =>
-    isTelling(text, false) && !/FetchError|BogoHeader/.test(text);
-  return lines.some(hasTraffic) || hasLostMarks(lines);
+  return lines.some(({ text }) => isTelling(text, false)) || hasLostMarks(lines);
 }
 
 export function* readLines(pasted: readonly Line[], notes: Notes): Generator<LogLine> {

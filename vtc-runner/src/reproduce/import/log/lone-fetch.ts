@@ -21,7 +21,7 @@ export function exchangeAround(
   const exchange: Exchange = {
     ...{ request, start, remarks, isInferred: true, errors: [] },
     fetches: final ? [...fetches] : [inferFetch(request, plainResponse(), start)],
-    response: status ? { ...plainResponse(), status } : undefined,
+    response: status ? { ...plainResponse(), status, isPartial: true } : undefined,
     source: final?.fault?.deed.body ? final : undefined,
   };
   for (const fetch of exchange.fetches)

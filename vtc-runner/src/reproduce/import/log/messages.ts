@@ -46,7 +46,10 @@ function asItCame(records: readonly LogRecord[], prefix: Prefix): LogRecord[] {
 }
 
 function toRequest({ start, headers }: Head): Request | undefined {
-  const { Method: method = 'GET', URL: url, Protocol: protocol = '' } = start;
+  const hasBody = headers.some((each) =>
+    /^(?:content-length,[1-9]|transfer-encoding,)/i.test(each.join()),
+  );
+  const { Method: method = hasBody ? 'POST' : 'GET', URL: url, Protocol: protocol = '' } = start;
   if (url === undefined || !TOKEN.test(method)) return undefined;
   return { method, url: cleanUrl(url), protocol: knownProtocol(protocol), headers };
 }

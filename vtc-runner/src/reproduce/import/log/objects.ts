@@ -1,5 +1,6 @@
 // The fetches of a log, and the objects that they left in the cache.
 import type { Exchange, Fetch } from '../capture.js';
+import { failForNoKnownReason, isFailurePage } from '../faults/settle.js';
 import { bodyOfLength, valueOf } from '../headers.js';
 import { inferFetch, plainResponse } from '../origin.js';
 import { readFetch, type LoggedFetch } from './fetches.js';
@@ -66,4 +67,17 @@ export class Objects {
     this.fetchedUrls.add(request.url);
     return fetch;
   }
+}
+
+/** Takes from the client's transaction what the log lacks of the end of a fetch. */
+export function complete(fetch: Fetch, client: Transaction): void {
+  const stored = messages.storedResponse(client);
+  if (isFailurePage(stored)) return failForNoKnownReason(fetch);
+  // A TTL is logged right after the head.
+  if (!stored || fetch.lifetimes || stored.status !== fetch.response?.status) return;
+  stored.body = bodyOfLength(valueOf(stored, 'content-length')) ?? fetch.response.body;
+  Object.assign(fetch, {
+    response: inferFetch(fetch.request, stored, 0).response,
+    isInferred: true,
+  });
 }

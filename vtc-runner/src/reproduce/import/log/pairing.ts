@@ -10,7 +10,6 @@ import {
   ageAsHitFoundIt,
   deliveredBytes,
   handlingOf,
-  isCutOff,
   isRefused,
   keepWhatIsSure,
   requestBody,
@@ -18,11 +17,12 @@ import {
 import { bytesBesideIncludes, pageIncluding } from './esi.js';
 import { diagnose, unexplained } from './faults.js';
 import { askedNoBackend } from './fetches.js';
+import { restoreUrl } from './filtered.js';
 import { Links, type Link } from './links.js';
 import { exchangeAround, takeOver } from './lone-fetch.js';
 import * as messages from './messages.js';
-import { Objects } from './objects.js';
-import { fieldsOf, isBackendSide, textsOf, timeOf, type Transaction } from './records.js';
+import { complete, Objects } from './objects.js';
+import { fieldsOf, isBackendSide, isCutOff, textsOf, timeOf, type Transaction } from './records.js';
 import { inOrder, rootsOf } from './roots.js';
 
 export type Wish = (request: Request) => boolean;
@@ -90,7 +90,7 @@ export class Pairing {
     const logged = messages.clientRequest(root);
     const request = logged ?? messages.refusedRequest(root);
     const diagnosis = diagnose(root, 'client', request);
-    if (!logged && !diagnosis) return this.addBelow(root);
+    if (!logged && (!diagnosis || diagnosis.fault.deed.body)) return this.addBelow(root);
     request.body = requestBody(root, request);
     const [address = ''] = fieldsOf(root, 'ReqStart');
     const exchange: Exchange = {
@@ -134,6 +134,7 @@ export class Pairing {
   }
 
   private addLoneFetch(root: Transaction): void {
+    restoreUrl(root, '/made-up');
     const sent = messages.backendRequest(root);
     const start = this.latestTime;
     const fetches = sent ? this.objects.read(root, start) : [];
@@ -235,6 +236,7 @@ export class Pairing {
     for (const { id, reason, target } of fetchLinks) {
       const logged = target ? this.objects.read(target, this.latestTime) : [];
       const fetches: Fetch[] = [...logged];
+      if (logged.at(-1)?.isCutOff && reason !== 'bgfetch') complete(logged.at(-1)!, transaction);
       takeOver(exchange, logged);
       if (target && logged.length === 0) exchange.errors?.push(...unexplained(target));
       if (fetches.length === 0 && !(target && askedNoBackend(target))) {

@@ -7,12 +7,15 @@ export type { LogRecord };
 
 export interface Transaction {
   /** Unknown if the start of a log without -v is cut off. */
-  readonly id?: string;
+  id?: string;
   readonly line: number;
   readonly records: LogRecord[];
   /** Its depth in its group, from 1, if a title line says that. */
   level?: number;
-  isSession?: boolean;
+  /** As its title says, such as "BeReq". */
+  kind?: string;
+  /** The log lacks the request of this fetch, so that its URL is made up. */
+  isRequestRestored?: boolean;
   /** The log lacks its `Begin`, so it may well lack its `End` too. */
   isBeginRestored?: boolean;
 }
@@ -30,7 +33,7 @@ export function readTransactions(lines: readonly Line[], notes: Notes): Transact
   for (const { title, record, number } of readLines(lines, notes)) {
     if (title) {
       const { kind, id, level } = title;
-      Object.assign(begin((titledId = id), number), { level, isSession: kind === 'Session' });
+      Object.assign(begin((titledId = id), number), { level, kind });
     } else if (record && record.id !== '0') {
       if (!record.id && record.tag === 'Begin' && open.get(titledId)?.records.length) titledId = '';
       const id = record.id || titledId;
@@ -57,12 +60,23 @@ function withoutRepeats(transactions: Transaction[], notes: Notes): Transaction[
 
 /** An HTTP/2 session has a `ReqAcct` of its own, and no request. */
 export function isClientSide(transaction: Transaction): boolean {
-  if (transaction.isSession || fieldsOf(transaction, 'Begin')[0] === 'sess') return false;
+  if (transaction.kind === 'Session' || fieldsOf(transaction, 'Begin')[0] === 'sess') return false;
   return transaction.records.some(({ tag }) => /^Re(?:q|sp)/.test(tag));
 }
 
-export function isBackendSide({ records }: Transaction): boolean {
-  return records.some(({ tag }) => tag.startsWith('Bere'));
+export function isBackendSide(transaction: Transaction): boolean {
+  const { kind, records } = transaction;
+  if (kind === 'BeReq' || records.some(({ tag }) => tag.startsWith('Bere'))) return true;
+  return kind === undefined && has(transaction, 'FetchError') && !isClientSide(transaction);
+}
+
+export function has({ records }: Transaction, ...tags: string[]): boolean {
+  return records.some(({ tag }) => tags.includes(tag));
+}
+
+export function isCutOff(transaction: Transaction): boolean {
+  const hasBegun = has(transaction, 'Begin') && !transaction.isBeginRestored;
+  return hasBegun && !has(transaction, 'End', 'ReqAcct', 'BereqAcct');
 }
 
 export function textsOf({ records }: Transaction, tag: string): string[] {

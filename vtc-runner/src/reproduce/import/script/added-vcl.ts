@@ -23,38 +23,46 @@ export function vclForFaults(
   const buffered = fetches.filter(
     ({ buffering }) => buffering === 'byLuck' || (buffering && !hasVcl),
   );
+  const unfiltered = fetches.filter(({ fault }) => fault?.deed.isUnfiltered);
   const asked = ({ lookedUpUrl, request }: Fetch): string => lookedUpUrl ?? request.url;
   const first = [
     ...(undirected.length + unchosen.length > 0 ? DIRECTORS : []),
     ...rule(
-      'it has a director',
+      'the backend has a director',
       'fetch',
       undirected.map(asked),
       'set bereq.backend = pool.backend();',
     ),
     ...rule(
-      'it is chosen among the healthy',
+      'only a healthy backend is chosen',
       'fetch',
       unchosen.map(asked),
       'set bereq.backend = hashed.backend("");',
     ),
     ...rule(
-      'one connection fills it',
+      'one connection fills the backend',
       'fetch',
       busy.length > 0 ? [OCCUPYING_URL, ...busy.map(asked)] : [],
-      'set bereq.backend = narrow;',
+      'set bereq.backend = with_one_connection;',
     ),
     ...rule(
-      'its body breaks before a client has the head',
+      'the body breaks before a client has the head',
       'response',
       buffered.map(({ request }) => request.url),
       'set beresp.do_stream = false;',
+    ),
+    ...rule(
+      'a body that is wrongly encoded reaches the client',
+      'response',
+      unfiltered.map(({ request }) => request.url),
+      'set beresp.filters = "";',
     ),
   ];
   const last = busy
     .slice(0, 1)
     .map(
-      (each) => `backend narrow { .host = "\${${serverOf(each)}_sock}"; .max_connections = 1; }`,
+      (each) =>
+        `backend with_one_connection { .host = "\${${serverOf(each)}_sock}"; .max_connections = 1; }`,
     );
   return { first, last };
 }
@@ -78,7 +86,7 @@ function rule(
   if (urls.length === 0) return [];
   const tests = [...new Set(urls)].map(urlTest).join(' || ');
   return [
-    comment(`Added for a backend, so that ${aim}.`),
+    comment(`Added, so that ${aim}.`),
     `sub vcl_backend_${step} {`,
     `\tif (${step === 'fetch' ? `bereq.retries == 0 && (${tests})` : tests}) {`,
     `\t\t${statement}`,

@@ -96,7 +96,7 @@ function tellingNames(response: Response, source: Fetch | undefined): string[] {
   const present = distinctNames(response);
   if (!source || !stored) return present.filter((name) => !isOwn(name));
   // What a 304 lacks says nothing about the VCL, and nor does a fetch that may not happen.
-  const isComparable = response.status !== 304 && !source.isOptional;
+  const isComparable = response.status !== 304 && !source.isOptional && !response.isPartial;
   const changed = changedNames(stored, response).filter(
     (name) => !isOwn(name) && (isComparable || present.includes(name)),
   );

@@ -91,7 +91,8 @@ function assignServers(
 ): { serverOf: (fetch: Fetch) => string; servers: Servers } {
   const declared = vcl?.backends ?? [];
   const isKnown =
-    declared.length > 0 && fetches.every(({ backend = '' }) => declared.includes(backend));
+    declared.length > 0 &&
+    fetches.every(({ backend = '', fault }) => fault?.deed.absence ?? declared.includes(backend));
   const used = declared.filter((name) => fetches.some(({ backend }) => backend === name));
   const servers = new Map(
     isKnown

@@ -25,11 +25,7 @@ export function bracketOf(exchange: Exchange, backendOf: (fetch: Fetch) => strin
     if (absence === 'sick') return backendOf(fetch);
     return absence === 'none' || absence === 'noneInDirector' ? '*' : [];
   });
-  const parameters = new Map<string, string>();
-  for (const { timeout, without } of faults.map(({ deed }) => deed)) {
-    if (timeout) parameters.set(timeout, String(SHORT_TIMEOUT_SECONDS));
-    if (without) parameters.set(without, 'off');
-  }
+  const timeouts = [...new Set(faults.flatMap(({ deed }) => deed.timeout ?? []))];
   const health = (state: string): string[] =>
     [...new Set(sick)].map((name) => cli(`backend.set_health ${name} ${state}`));
   const signs = new Set(
@@ -39,12 +35,12 @@ export function bracketOf(exchange: Exchange, backendOf: (fetch: Fetch) => strin
   return {
     before: [
       ...health('sick'),
-      ...[...parameters].map(([name, value]) => cli(`param.set ${name} ${value}`)),
+      ...timeouts.map((name) => cli(`param.set ${name} ${SHORT_TIMEOUT_SECONDS}`)),
       ...watches.flatMap(({ line, name }) => block(`${name} -v v1`, [[line]], '-start')),
     ],
     after: [
       ...watches.map(({ name }) => `${name} -wait`),
-      ...[...parameters.keys()].map((name) => cli(`param.reset ${name}`)),
+      ...timeouts.map((name) => cli(`param.reset ${name}`)),
       ...health('healthy'),
     ],
   };
