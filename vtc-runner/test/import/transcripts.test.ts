@@ -101,6 +101,10 @@ describe("importing curl's output", () => {
     expect(statuses).to.deep.equal({ soon: 'failed', late: 'passed' });
   });
 
+  it('takes a repeated X-Varnish for the work of a cache in front', async () => {
+    await expectToPass({ script: scriptOf(session(head('X-Varnish: 5'), head('X-Varnish: 5'))) });
+  });
+
   it("expects the mark of a hit that the reporter's VCL sets", async () => {
     const vcl =
       'vcl 4.1; backend b { .host = "b"; } sub vcl_deliver { unset resp.http.X-Varnish; if (obj.hits > 0) { set resp.http.X-Cache = "HIT"; } }';

@@ -74,7 +74,10 @@ function isTelling(text: string, mayLackMark: boolean): boolean {
 
 /** One line without a mark may be a sentence about a tag. */
 function hasLostMarks(lines: readonly Line[]): boolean {
-  return lines.filter(({ text }) => isTelling(text, true) && !isTelling(text, false)).length > 1;
+  return (
+    lines.filter(({ text }) => !GROUPED.test(text) && UNMARKED.test(text) && isTelling(text, true))
+      .length > 1
+  );
 }
 
 export function looksLikeLog(pasted: readonly Line[]): boolean {
@@ -110,7 +113,7 @@ function unwrap(
   // What would have fitted beside the widest record was not wrapped, but written on its own line.
   const margin = lines.reduce((widest, { width, text }, index) => {
     const record = records[index];
-    const isPlain = record && withoutRemark(record) === record.text;
+    const isPlain = record && width > widest && withoutRemark(record) === record.text;
     return isPlain ? Math.max(widest, width - text.length + trimSpace(text).length) : widest;
   }, NARROWEST_WRAP);
   const continues: boolean[] = [];

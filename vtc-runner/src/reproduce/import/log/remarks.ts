@@ -1,4 +1,5 @@
 // Tells a record from what a reporter has written after it.
+import { LOG_TAG_NAMES } from '../../../../../daemon/src/index.js';
 import { trimSpace } from '../headers.js';
 import type { LogRecord } from './lines.js';
 
@@ -20,18 +21,19 @@ const PATTERNS = FORMS.map(([tags, form]) => ({ tags, pattern: new RegExp(`^${fo
 
 /** An arrow, a comment's mark, or a wide gap before words that look like no value. */
 const REMARK =
-  /[ \t](?:<-{2}|<={2}|<[-=](?= |$)|<{2,}(?= |$)|\xe2\x86\x90|\xe2\xac\x85|\xe2\x87\x90|\xf0\x9f\x91\x88|(?:#+|\/\/|\/\*)(?= )|[!?]{2})|<-{2,} |[ \t]{3}(?:[(#*[!]|--|\/\/)|  \((?=[a-z]+ )/;
+  /[ \t](?:<-{2}|<={2}|<[-=](?= |$)|<{2,}(?= |$)|\xe2\x86\x90|\xe2\xac\x85|\xe2\x87\x90|\xf0\x9f\x91\x88|(?:#+|\/\/|\/\*)(?= )|[!?]{2})|<-{2,} |[ \t]{3}(?:[(#*[!]|--|\/\/)| {2}\((?=[a-z]+ )/;
 
 /** Markdown's emphasis, around the whole text or a header's value. */
 const EMPHASIS = /(^|: )(\*\*|`)([^*`]+)\2(?= |$)/;
 
-const formOf = (tag: string): RegExp | undefined =>
-  PATTERNS.find(({ tags }) => tags.test(tag))?.pattern;
+const FORM_BY_TAG = new Map<string, RegExp | undefined>(
+  LOG_TAG_NAMES.map((tag) => [tag, PATTERNS.find(({ tags }) => tags.test(tag))?.pattern]),
+);
 
 export function isOfFixedForm({ tag, text }: LogRecord): boolean {
   if (tag === 'Error')
     return /^(?:304 response|Body cannot|out of workspace|.*-range |Expected )/.test(text);
-  return formOf(tag)?.exec(text)?.[0] === withoutMarked(text);
+  return FORM_BY_TAG.get(tag)?.exec(text)?.[0] === withoutMarked(text);
 }
 
 function withoutMarked(text: string): string {
@@ -41,5 +43,5 @@ function withoutMarked(text: string): string {
 
 export function withoutRemark({ tag, text }: LogRecord): string {
   const bare = withoutMarked(text.replace(EMPHASIS, '$1$3'));
-  return formOf(tag)?.exec(bare)?.[0] ?? bare;
+  return FORM_BY_TAG.get(tag)?.exec(bare)?.[0] ?? bare;
 }
