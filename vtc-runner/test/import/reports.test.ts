@@ -78,7 +78,9 @@ describe('importing a failed fetch', () => {
     });
     expect(script).to.include('.first_byte_timeout = 1s;');
     expect(notes.join()).to.include("the VCL's first_byte_timeout is 1 s");
-    await expectToPass({ script });
+    const raised = script.replace('= 1s;', '= 60s;');
+    const { statuses } = await simulate({ script, raised });
+    expect(statuses).to.deep.equal({ script: 'passed', raised: 'failed' });
   });
 
   it('names a cause that it cannot bring about', async () => {

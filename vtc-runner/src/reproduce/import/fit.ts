@@ -1,12 +1,10 @@
 // What a script can expect depends on the VCL that it has, and that VCL must suit a script.
 import { faultsOf, type Capture, type Exchange } from './capture.js';
 import { AWAITS_UPLOAD } from './faults/fault.js';
+import { LONGEST_AWAITED_TIMEOUT_SECONDS } from './limits.js';
 import { needsOwnVcl } from './origin.js';
 import { SHORT_TIMEOUT_SECONDS } from './script/staging.js';
 import type { ReportedVcl } from './vcl.js';
-
-/** A longer timeout in the VCL is shortened. */
-const LONGEST_AWAITED_TIMEOUT_SECONDS = 10;
 
 export function fitToVcl({ exchanges, aclMatches }: Capture, vcl: ReportedVcl | undefined): void {
   if (!vcl) return requireFirstFetches(exchanges);

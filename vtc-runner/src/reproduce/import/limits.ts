@@ -27,3 +27,6 @@ export const MAXIMUM_REHEARSAL_SECONDS = 10;
 
 /** Differences between a script and its input that are named one by one. */
 export const MAXIMUM_GAPS_SHOWN = 20;
+
+/** A longer timeout in the VCL is shortened. */
+export const LONGEST_AWAITED_TIMEOUT_SECONDS = 10;

@@ -2,6 +2,7 @@
 import type { Exchange, Fetch } from '../capture.js';
 import { AWAITS_UPLOAD, type Fault } from '../faults/fault.js';
 import { asksToClose } from '../headers.js';
+import { LONGEST_AWAITED_TIMEOUT_SECONDS } from '../limits.js';
 import { plainResponse } from '../origin.js';
 import type { Expectations } from './expectations.js';
 import { sendResponse } from './messages.js';
@@ -25,6 +26,8 @@ export interface Serving {
   /** These servers are started again later. */
   readonly isContinued: boolean;
 }
+
+const PATIENCE_SECONDS = 2 * LONGEST_AWAITED_TIMEOUT_SECONDS;
 
 export function serverBlock(name: string, turns: readonly Turn[], serving: Serving): string[] {
   const paragraphs = turns.map((turn, index) => {
@@ -70,6 +73,7 @@ function misbehave({ fetch, meeting }: Turn, fault: Fault): string[] {
     ...(deed.instead ?? sendResponse(request, response, true, deed)),
     ...pause,
     ...(deed.body?.commands ?? []),
-    ...(deed.timeout ? ['expect_close'] : []),
+    // A cache that waits much longer than the input shows no longer has the bug.
+    ...(deed.timeout ? [`timeout ${PATIENCE_SECONDS}`, 'expect_close'] : []),
   ];
 }
