@@ -1,23 +1,30 @@
 import { resolve } from 'node:path';
 import type { Files } from '../../../daemon/src/index.js';
 import { additionsIn } from '../engine/additions.js';
+import { Duties } from '../engine/duties.js';
 import { Includes, type Whereabouts } from '../engine/includes.js';
 import { requireTitle } from '../engine/title.js';
+import { reportLostWords, type CheckContext, type Scope } from '../engine/verb.js';
 import { ownerOf, Walker, type Mistake, type Visit, type Visitor } from '../engine/walk.js';
 import { LANGUAGE } from '../entities/index.js';
-import { ScriptError } from '../language/errors.js';
-import { CUT_WORD_HINT, CUT_WORD_MESSAGE } from '../language/escapes.js';
+import { ScriptError, type ScriptFailure } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { CAPTURED } from '../language/macros.js';
 import { Parser } from '../language/parser.js';
+import { Places } from '../language/places.js';
+import type { Span } from '../language/source.js';
 import type { Word } from '../language/word.js';
 import { Mentions } from './entities.js';
 import type { Finding } from './findings.js';
 import { macroFindings } from './macros.js';
 
+const TOP_LEVEL: Scope = { isRoute: false };
+
 export interface CheckOptions extends Whereabouts {
   /** Also names what Varnish's own test program would not understand. */
   readonly portable: boolean;
+  /** What varnishtest overlooks is only a warning. */
+  readonly lenient?: boolean;
 }
 
 /** What is wrong with a script, as far as that shows without running it. */
@@ -32,7 +39,8 @@ class Checker implements Visitor {
   private readonly mentions = new Mentions();
   private readonly wordsWithMacros: Word[] = [];
   private readonly includes: Includes;
-  private readonly includesSeen = new Set<string>();
+  private readonly duties: Duties;
+  private readonly includesSeen = new Map<Scope, Set<string>>();
   private readonly captured: string[] = [];
   private ignoresUnknownMacros = false;
   /** Some of the script could not be read, and may define what the rest uses. */
@@ -44,6 +52,7 @@ class Checker implements Visitor {
     private readonly options: CheckOptions,
   ) {
     this.includes = new Includes(files, file, options);
+    this.duties = new Duties(file, new Places());
   }
 
   check(): Finding[] {
@@ -63,8 +72,14 @@ class Checker implements Visitor {
         mentions.definedNames(),
       );
       findings.push(...mentions.findings(), ...macros);
+      for (const mistake of this.duties.mistakes()) this.object(mistake);
     }
-    return findings.sort((one, other) => (one.at?.start ?? 0) - (other.at?.start ?? 0));
+    // A file that several blocks include is read for each.
+    const key = ({ at, message }: Finding): string => `${at?.source.path}:${at?.start}:${message}`;
+    const distinct = new Map(findings.map((finding) => [key(finding), finding]));
+    return [...distinct.values()].sort(
+      (one, other) => (one.at?.start ?? 0) - (other.at?.start ?? 0),
+    );
   }
 
   error({ message, facts }: ScriptError, place?: Mistake): void {
@@ -73,9 +88,24 @@ class Checker implements Visitor {
     this.isIncomplete ||= place === undefined || place.table === LANGUAGE.topLevel;
   }
 
+  object({ message, facts }: ScriptFailure): void {
+    const isExcusable = !this.options.lenient;
+    this.findings.push({
+      severity: isExcusable ? 'error' : 'warning',
+      message,
+      ...facts,
+      isExcusable,
+    });
+  }
+
+  warn(message: string, at: Span, hint: string): void {
+    this.findings.push({ severity: 'warning', message, at, hint });
+  }
+
   command(visit: Visit): void {
     const { verb, call, command, parent } = visit;
     this.mentions.add(visit);
+    this.duties.add(visit);
     if (verb.name === 'target')
       this.captured.push('url', 'target_sock', 'target_addr', 'target_port');
     if (verb.name === 'capture') this.captured.push(CAPTURED + call.values[0].text);
@@ -88,28 +118,24 @@ class Checker implements Visitor {
     const withMacros = command.words.filter(({ text }) => text.includes('${'));
     const isOutermost = !parent || parent.verb.name === 'include';
     if (isOutermost && !this.ignoresUnknownMacros) this.wordsWithMacros.push(...withMacros);
-    if (command.cut) {
-      this.findings.push({
-        severity: 'warning',
-        message: CUT_WORD_MESSAGE,
-        at: command.cut,
-        hint: CUT_WORD_HINT,
-      });
-    }
-    if (call.ignored) this.findings.push({ severity: 'warning', ...call.ignored });
+    reportLostWords(this, verb, call);
     if (this.options.portable) this.nameAdditions(visit);
-    if (withMacros.length === 0) this.checkValues(visit);
-    if (verb.name === 'include') for (const name of call.values) this.follow(name, visit);
+    const context: CheckContext = {
+      ownerKind: ownerOf(visit)?.verb.name,
+      scope: this.duties.around(visit).at(-1)?.scope ?? TOP_LEVEL,
+      object: (failure) => this.object(failure),
+    };
+    verb.foresee?.(call, context);
+    if (withMacros.length === 0) this.checkValues(visit, context);
+    if (verb.name === 'include')
+      for (const name of call.values) this.follow(name, visit, context.scope);
   }
 
   /** A command with a wrong value still defines what it names, and its blocks can be read. */
-  private checkValues(visit: Visit): void {
+  private checkValues(visit: Visit, context: CheckContext): void {
     const { findings } = this;
     try {
-      visit.verb.check?.(visit.call, {
-        ownerKind: ownerOf(visit)?.verb.name,
-        warn: (message, at, hint) => findings.push({ severity: 'warning', message, at, hint }),
-      });
+      visit.verb.check?.(visit.call, context);
     } catch (error) {
       if (!(error instanceof ScriptError)) throw error;
       const { message, facts } = error;
@@ -127,7 +153,7 @@ class Checker implements Visitor {
     }
   }
 
-  private follow(name: Word, visit: Visit): void {
+  private follow(name: Word, visit: Visit, scope: Scope): void {
     const source = this.includes.load(name);
     this.isIncomplete ||= !source;
     if (!source) return;
@@ -136,9 +162,9 @@ class Checker implements Visitor {
         throw new ScriptError(`${source.path} includes itself`, { at: name.span });
       }
     }
-    const key = `${visit.table.title}:${source.path}`;
-    if (this.includesSeen.has(key)) return;
-    this.includesSeen.add(key);
+    const seen = this.includesSeen.get(scope) ?? new Set<string>();
+    if (seen.has(source.path)) return;
+    this.includesSeen.set(scope, seen.add(source.path));
     this.walker.walk(wholeFile(source), visit.table, visit);
   }
 }

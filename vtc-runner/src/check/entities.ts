@@ -1,5 +1,5 @@
 // What can be told of a script's entities from all of their mentions together.
-import { startsEntity, type Visit } from '../engine/walk.js';
+import type { Visit } from '../engine/walk.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Word } from '../language/word.js';
 import type { Finding } from './findings.js';
@@ -13,12 +13,8 @@ const NEEDS_BLOCK = ['process', 'logexpect', 'syslog'];
 
 export class Mentions {
   private readonly byEntity = new Map<string, Visit[]>();
-  private readonly asserting = new Set<Visit>();
 
   add(visit: Visit): void {
-    if (visit.verb.asserts) {
-      for (let outer = visit.parent; outer; outer = outer.parent) this.asserting.add(outer);
-    }
     if (visit.verb.entityLetter === undefined) return;
     const key = `${visit.verb.name} ${nameOf(visit).text}`;
     const visits = this.byEntity.get(key) ?? [];
@@ -41,7 +37,6 @@ export class Mentions {
         ? []
         : this.undefinedEntity(visits[0].verb.name, nameOf(visits[0]))),
       ...visits.flatMap((visit) => this.missingDaemon(visit)),
-      ...this.neverStarted(visits),
       ...this.silentClient(visits),
     ]);
   }
@@ -79,15 +74,6 @@ export class Mentions {
     );
     const message = `client ${text} has no block, so it only connects and hangs up`;
     return [{ severity: 'warning', message, at: span, hint }];
-  }
-
-  private neverStarted(visits: readonly Visit[]): Finding[] {
-    const checking = visits.find((visit) => this.asserting.has(visit) && visit.call.has(''));
-    if (!checking || visits.some(startsEntity)) return [];
-    if (checking.parent?.verb.name === 'include') return [];
-    const { text, span } = nameOf(checking);
-    const message = `${checking.verb.name} ${text} has expectations, but is never started`;
-    return [{ severity: 'warning', message, at: span }];
   }
 }
 

@@ -12,7 +12,8 @@ import { assignment, duration, size, wholeNumber } from './values.js';
 const DEFAULT_TRACE_BYTES = 1 << 20;
 const BUILT_DAEMON = 'bin/varnishd/varnishd';
 
-export const LENIENT_HELP = "Give varnishtest's verdict, even if a logexpect is left unfinished";
+export const LENIENT_HELP =
+  "Give varnishtest's verdict, even if a check did not run or cannot fail";
 export const KEEP_SECRETS_HELP = 'Show credentials as they are, and not stand-ins for them';
 
 export interface CommonFlags {
@@ -51,7 +52,7 @@ export function addCommonFlags(command: Command): Command {
     .option('-v, --verbose', "Show every script's trace")
     .option('--varnishd <path>', 'Run varnish blocks on this real Varnish, and not on vtcd')
     .option('--keep-secrets', KEEP_SECRETS_HELP)
-    .option('--strict', 'Fail on warnings, such as an expectation that is never reached');
+    .option('--strict', 'Fail on warnings, such as a word that has no effect');
 }
 
 export function verbosityOf({ verbose, quiet }: CommonFlags): Verbosity {

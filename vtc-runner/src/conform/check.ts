@@ -30,7 +30,7 @@ export function readCheck(files: Files, file: string, suiteFolder: string): Chec
       const command = commands.find(({ words }) => findVerb([verb], words[0].text));
       if (!command) throw new ScriptError(`a check needs a line that starts with "${name}"`);
       const call = new Call<void>(verb, command);
-      verb.check?.(call, { ownerKind: undefined, warn: () => {} });
+      verb.check?.(call, { ownerKind: undefined, scope: { isRoute: false }, object: () => {} });
       return call;
     };
     const [document, section, level] = callOf('conform').values.map(({ text }) => fromBytes(text));

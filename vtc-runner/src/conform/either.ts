@@ -4,6 +4,7 @@ import { ENCLOSING_TABLE } from '../engine/verb.js';
 export const either = verb({
   name: 'either',
   isAddition: true,
+  hasAlternatives: true,
   help: 'Runs the blocks in turn until one meets all its expectations, and fails if none does.',
   operand: { values: [block('COMMANDS', () => ENCLOSING_TABLE)], help: 'One allowed behaviour.' },
   async run({ actor }, { options, command }) {

@@ -1,12 +1,13 @@
 // What `expect` can name in an agent and in an origin.
-import { didYouMean, ScriptError } from '../engine/index.js';
+import { didYouMean, ScriptError, type Vocabulary } from '../engine/index.js';
+import { MESSAGE_RANGES } from '../entities/http/fields.js';
 import { ERROR_NAMES, FRAME_TYPES, SETTING_NAMES } from '../wire/frames.js';
 import type { Http2Session } from './http2-session.js';
 import { Message } from './message.js';
 import type { Origin } from './origin.js';
 import type { Agent } from './target.js';
 
-type Value = string | number | boolean | undefined;
+export type Value = string | number | boolean | undefined;
 type Facts<Subject> = Readonly<Record<string, (subject: Subject) => Value>>;
 
 const MESSAGE: Facts<Message> = {
@@ -62,6 +63,11 @@ const AGENT: Facts<Agent> = {
   'resp.reset': ({ reset }) => errorName(reset),
   'target.listening': ({ target }) => target.isListening,
   'target.exit': ({ target }) => target.instance.program?.exitStatus,
+};
+
+export const VOCABULARY: Vocabulary = {
+  isField: (text) => /^(?:req|resp|origin|h2)\./.test(text) || Object.hasOwn(AGENT, text),
+  rangeOf: (field) => MESSAGE_RANGES[field.replace(/^(?:req|resp)\./, '')],
 };
 
 export function errorName(code: number | undefined): string | undefined {

@@ -3,17 +3,30 @@ import {
   brief,
   ExpectationFailure,
   expectRelation,
+  requireOperator,
   ScriptError,
+  vainRelation,
   verb,
+  type Context,
+  type Word,
   type Verb,
   type VerbTable,
 } from '../engine/index.js';
+import type { VerbDefinition } from '../engine/verb.js';
+import { impossibleHeader } from '../entities/http/field-names.js';
 import { connectionVerbs } from '../entities/http/connection.js';
 import type { PeerContext } from '../entities/http/peer.js';
 import { chunked, chunkedlen, txreq, txresp } from '../entities/http/send.js';
 import { exactly } from '../wire/parser.js';
 import { either, inapplicable } from './either.js';
-import { AGENT_FACTS_HELP, agentFact, ORIGIN_FACTS_HELP, originFact } from './facts.js';
+import {
+  AGENT_FACTS_HELP,
+  agentFact,
+  ORIGIN_FACTS_HELP,
+  originFact,
+  VOCABULARY,
+  type Value,
+} from './facts.js';
 import { http2Verbs } from './http2-verbs.js';
 import { Message, MessageReader } from './message.js';
 import type { OriginContext } from './origin.js';
@@ -144,13 +157,33 @@ const awaitExit = verb<AgentContext>({
   run: (context) => poll(context, () => context.agent.target.instance.program?.ending),
 });
 
+function comparing<C extends Context>(
+  fact: (context: C, text: string) => Value,
+): Pick<VerbDefinition<C, void>, 'check' | 'run'> {
+  const mistakeIn = (relation: readonly Word[]): ScriptError | undefined =>
+    impossibleHeader(relation[0], true) ?? vainRelation(relation, VOCABULARY);
+  return {
+    check({ values }, context) {
+      requireOperator(values[1]);
+      const mistake = mistakeIn(values);
+      if (mistake) context.object(mistake);
+    },
+    run: (context, { values }) =>
+      expectRelation(
+        context,
+        values,
+        ({ text }) => fact(context, text)?.toString(),
+        mistakeIn(values),
+      ),
+  };
+}
+
 const agentExpect = verb<AgentContext>({
   name: 'expect',
   asserts: true,
   values: RELATION,
   help: `As in a client, with ${AGENT_FACTS_HELP}, and all that an origin can name. \`req\` is the last request that reached the origin. Lines of one name are joined with ", ".`,
-  run: ({ agent }, { values }) =>
-    expectRelation(values, ({ text }) => agentFact(agent, text)?.toString()),
+  ...comparing((context, text) => agentFact(context.agent, text)),
 });
 
 const originExpect = verb<OriginContext>({
@@ -158,8 +191,7 @@ const originExpect = verb<OriginContext>({
   asserts: true,
   values: RELATION,
   help: `As in a server, with ${ORIGIN_FACTS_HELP}.`,
-  run: ({ origin, request }, { values }) =>
-    expectRelation(values, ({ text }) => originFact(origin, request, text)?.toString()),
+  ...comparing(({ origin, request }, text) => originFact(origin, request, text)),
 });
 
 const originExpectClose = verb<OriginContext>({

@@ -1,15 +1,20 @@
 import type { Timer } from '../../../daemon/src/index.js';
 import type { TraceEvent } from '../../../reports/src/results.js';
-import { HarnessError, ScriptError, TimeoutFailure } from '../language/errors.js';
-import { CUT_WORD_HINT, CUT_WORD_MESSAGE } from '../language/escapes.js';
+import {
+  excusable,
+  HarnessError,
+  ScriptError,
+  TimeoutFailure,
+  type ScriptFailure,
+} from '../language/errors.js';
 import { MAXIMUM_NESTING } from '../language/limits.js';
 import type { Span } from '../language/source.js';
-import type { Command, Word } from '../language/word.js';
+import { LenientWord, type Command, type Word } from '../language/word.js';
 import { Call } from './call.js';
 import { Cancelled, type Actor, type Context, type Task, type TracedMessage } from './context.js';
 import { lookUpVerb } from './language.js';
 import type { RunningScript } from './running-script.js';
-import { needsRealWorld, type VerbTable } from './verb.js';
+import { needsRealWorld, type Verb, type VerbTable } from './verb.js';
 
 /** A loop that never waits must still let the script's deadline and signals be noticed. */
 const COMMANDS_BETWEEN_BREATHS = 2000;
@@ -25,6 +30,8 @@ export class RunningActor implements Actor {
   progress: string | undefined;
   /** Has run a block or a task, and so has something to say in a timeout's report. */
   hasActed = false;
+  /** It began its current command after the script's last line. */
+  isLate = false;
   private readonly waits = new Set<Wait>();
   private readonly children: RunningActor[] = [];
   private runInCurrentBlock: ((commands: Word) => Promise<void>) | undefined;
@@ -73,8 +80,9 @@ export class RunningActor implements Actor {
         if (this.isCancelled) throw new Cancelled();
         if (this.script.isEnding) return;
         this.runInCurrentBlock = runHere;
-        const result = this.execute(command, table, context);
+        const { verb, result } = this.execute(command, table, context);
         if (result instanceof Promise) await result;
+        if (!verb.checksLater) this.script.markChecked(command.span);
       }
     } finally {
       this.nesting--;
@@ -148,6 +156,11 @@ export class RunningActor implements Actor {
     this.script.fail(error, this);
   }
 
+  object(failure: ScriptFailure): void {
+    if (!this.script.settings.lenient) throw excusable(failure);
+    this.script.warn(failure.message, { at: this.span, ...failure.facts });
+  }
+
   warn(message: string, at = this.span, hint?: string): void {
     this.script.warn(message, { at, hint });
   }
@@ -184,21 +197,32 @@ export class RunningActor implements Actor {
     });
   }
 
-  private execute<C extends Context>(written: Command, table: VerbTable<C>, context: C): unknown {
+  private execute<C extends Context>(
+    written: Command,
+    table: VerbTable<C>,
+    context: C,
+  ): { verb: Verb<C>; result: unknown } {
     const { script } = this;
     const span = (this.span = written.span);
-    script.markReached(span);
-    if (written.cut) script.warn(CUT_WORD_MESSAGE, { at: written.cut, hint: CUT_WORD_HINT });
+    this.isLate = script.isPastLastLine;
     const firstLine = span.source.text.slice(span.start, span.end).split('\n', 1)[0];
     this.record('command', { text: firstLine });
-    const command = { span, words: written.words.map((word) => script.macros.expand(word)) };
-    const verb = lookUpVerb(script.language, table, command.words[0]);
+    const words = written.words.map((word) => script.macros.expand(word));
+    const command = {
+      ...written,
+      words: script.settings.lenient ? words.map(LenientWord.of) : words,
+    };
+    const verb = lookUpVerb(script.language, table, words[0]);
+    if (!verb.checksLater) script.progress.markBegun(span);
     if (script.host.isSimulated && needsRealWorld(verb, command)) {
       // A mistake in the command is what kept it from being noticed before the run.
       new Call(verb, command);
       throw new HarnessError(`${verb.name} cannot be simulated`, { hint: 'Run without --sim.' });
     }
-    return verb.invoke(context, script.captures.expand(this, command, verb, table));
+    return {
+      verb,
+      result: verb.invoke(context, script.captures.expand(this, command, verb, table)),
+    };
   }
 
   private needsBreath(): boolean {

@@ -1,5 +1,4 @@
 import { ScriptError } from '../language/errors.js';
-import type { Span } from '../language/source.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Command, Word } from '../language/word.js';
 import type { Option, Value, VerbDeclaration } from './verb.js';
@@ -34,7 +33,7 @@ export class Call<Target = void> {
   /** In the script's order. */
   readonly options: GivenOption<Target>[] = [];
   /** The warning for words that have no effect. */
-  readonly ignored: { message: string; at: Span; hint: string } | undefined;
+  readonly ignored: { message: string; words: readonly Word[]; hint: string } | undefined;
   private next = 1;
 
   /** Throws `ScriptError` if the words do not fit. */
@@ -50,7 +49,7 @@ export class Call<Target = void> {
     const rest = command.words.at(this.next);
     if (rest && !rest.text.startsWith('#')) {
       const message = `${signature.name} ignores this word and all after it`;
-      this.ignored = { message, at: rest.span, hint: this.hintFor(rest) };
+      this.ignored = { message, words: command.words.slice(this.next), hint: this.hintFor(rest) };
     }
   }
 

@@ -1,6 +1,7 @@
 // What a verb sees of the script that it runs in.
 import type { Host, SocketAddress } from '../../../daemon/src/index.js';
 import type { FileCoverage } from '../../../reports/src/results.js';
+import type { Critic, ScriptFailure } from '../language/errors.js';
 import type { Span } from '../language/source.js';
 import type { Word } from '../language/word.js';
 import type { Captures } from './captures.js';
@@ -22,7 +23,7 @@ export interface Script {
   readonly folder: string;
   /** For every program that the script starts. `setenv` changes it. */
   readonly environment: Record<string, string | undefined>;
-  /** The script's last line has run, or it has failed. Actors start no further command. */
+  /** Nobody is awaited any more, or the script has failed. Actors start no further command. */
   readonly isEnding: boolean;
   /** Resolves when `isEnding` becomes true. */
   readonly ending: Promise<void>;
@@ -48,6 +49,8 @@ export interface Script {
   guardProcess(processId: number): () => void;
   /** Whether the script has this added verb, option or field, which a daemon must be started for. */
   uses(addition: string): boolean;
+  /** For a verb that `checksLater`: the command at this place is now sure to be checked. */
+  markChecked(span: Span): void;
   /** Ends the script as skipped. */
   skip(reason: string): never;
 }
@@ -58,6 +61,8 @@ export interface Entity {
   /** The word that declares it. */
   readonly kind: string;
   readonly name: string;
+  /** After the script's last line, while every entity still runs its commands. Not under `--lenient`. */
+  complete?(top: Actor): unknown;
   /**
    * The orderly end, after the script's last line and only while nothing has failed: a client is
    * waited for, a server is cancelled, a daemon is stopped and checked. It may fail the script.
@@ -71,7 +76,9 @@ export interface Entity {
   /** For a timeout's report, where its actors do not tell it all: "is waiting for s1 to answer GET /b". */
   state?(): string | undefined;
   /** Lines for any failure's report: "request 1003: recv, hash, hit, deliver". */
-  summary?(): string[];
+  summary?(failure: ScriptFailure | undefined): string[];
+  /** For the report of an expectation that it never reached: what it received instead. */
+  received?(): string[];
   /** For `--coverage`, once it is disposed of. */
   coverage?(): FileCoverage[];
   /** For `--pause-on-failure`: lines that tell how to reach it. */
@@ -90,7 +97,7 @@ export interface Macros {
 }
 
 /** One line of activity: the script's top level, a client, a stream, a daemon's watcher. */
-export interface Actor {
+export interface Actor extends Critic {
   readonly name: string;
   /** Unique in the trace: "c1", or "c1/3" for one of its streams. */
   readonly path: string;

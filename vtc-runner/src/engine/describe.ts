@@ -13,6 +13,8 @@ const MAXIMUM_DETAIL_LINES = 200;
 
 const MAXIMUM_QUOTED_CHARACTERS = 200;
 
+const EXCUSE = '--lenient excuses this.';
+
 /** Cuts each word that is too long to read, and each text in quotes. The caret shows which is meant. */
 function shortened(bytes: string): string {
   return fromBytes(bytes).replace(/"[^"]*"|[^\s"]+/g, (word) => {
@@ -25,11 +27,14 @@ function shortened(bytes: string): string {
 
 export function toDiagnostic(message: string, facts: FailureFacts, places: Places): Diagnostic {
   const place = facts.at && places.place(facts.at);
+  const mend = facts.hint
+    ? shortened(facts.hint)
+    : place && pastedCharacterHint(place.excerpt.at(-1)!);
   return {
     message: shortened(message).slice(0, MAXIMUM_MESSAGE_BYTES),
     place,
     label: facts.label && shortened(facts.label),
-    hint: facts.hint ? shortened(facts.hint) : place && pastedCharacterHint(place.excerpt.at(-1)!),
+    hint: facts.isExcusable ? [mend, EXCUSE].filter(Boolean).join(' ') : mend,
   };
 }
 
@@ -37,7 +42,8 @@ export function toDiagnostic(message: string, facts: FailureFacts, places: Place
 export function toFailure(mishap: Mishap, summaries: readonly string[], places: Places): Failure {
   const { error, actor, where } = mishap;
   const known = error instanceof ScriptFailure ? error : unforeseen(error);
-  const { kind, facts } = known;
+  const { kind } = known;
+  const facts = { isExcusable: mishap.isLate, ...known.facts };
   const details = [...(facts.details ?? []).slice(-MAXIMUM_DETAIL_LINES), ...summaries];
   const [expected, actual] = aroundDifference(facts.expected, facts.actual);
   const isStuck = kind === 'timeout' || kind === 'deadlock' || kind === 'interrupted';

@@ -1,5 +1,6 @@
-import { ExpectationFailure, ScriptError } from '../language/errors.js';
+import { ExpectationFailure, ScriptError, type ScriptFailure } from '../language/errors.js';
 import type { Word } from '../language/word.js';
+import type { Context } from './context.js';
 import { compilePattern } from './pattern.js';
 
 /** How scripts spell a value that is absent. */
@@ -31,25 +32,79 @@ export const OPERATORS = [
 
 /**
  * `expect LEFT OPERATOR RIGHT`, for every protocol. `resolve` gives the value of a word that names
- * something, undefined if that is absent, and otherwise the word's own text.
+ * something, undefined if that is absent, and otherwise the word's own text. `mistake` is what is
+ * wrong with the relation whatever the values are.
  */
 export function expectRelation(
-  [left, operator, right]: readonly Word[],
+  { script, actor }: Context,
+  relation: readonly Word[],
   resolve: (word: Word) => string | undefined,
+  mistake?: ScriptFailure,
 ): void {
+  const [left, operator, right] = relation;
+  const { lenient } = script.settings;
   const actual = resolve(left);
   const expected = resolve(right);
-  if (holds(actual, operator, expected, right)) return;
-  const wanted = brief(expected ?? UNDEFINED);
-  throw new ExpectationFailure(`Expected ${left.text} ${operator.text} ${wanted}`, {
-    at: left.span,
-    label: `was ${brief(actual ?? UNDEFINED)}`,
-    actual: actual ?? UNDEFINED,
-    expected: operator.text === '==' ? (expected ?? UNDEFINED) : undefined,
-  });
+  const holdsInVarnishtest = holds(actual, operator, expected, right);
+  if (mistake && !holdsInVarnishtest && !lenient) throw mistake;
+  if (mistake) actor.object(mistake);
+  const failure = (hint?: string): ExpectationFailure =>
+    new ExpectationFailure(
+      `Expected ${left.text} ${operator.text} ${brief(expected ?? UNDEFINED)}`,
+      {
+        at: left.span,
+        label: `was ${brief(actual ?? UNDEFINED)}`,
+        actual: actual ?? UNDEFINED,
+        expected: operator.text === '==' ? (expected ?? UNDEFINED) : undefined,
+        hint,
+      },
+    );
+  if (holdsInVarnishtest) {
+    const doubt = mistake ? undefined : doubtAbout(relation, actual, expected);
+    if (doubt) actor.object(failure(doubt));
+  } else if (lenient || operator.text !== '!~' || !matchesNothing(actual, right)) {
+    throw failure();
+  }
 }
 
-function holds(
+/** varnishtest tries the pattern on the text "<undef>". */
+function matchesNothing(actual: string | undefined, pattern: Word): boolean {
+  return actual === undefined && !pattern.text.includes('undef');
+}
+
+/** Why a relation holds only by varnishtest's way of reading what is absent or no number. */
+function doubtAbout(
+  [left, { text: operator }, right]: readonly Word[],
+  actual: string | undefined,
+  expected: string | undefined,
+): string | undefined {
+  const ifAbsent = `If it may be absent, write "expect ${left.text} == ${UNDEFINED}".`;
+  if (operator === '~' && matchesNothing(actual, right))
+    return `What is absent matches no pattern, unless the pattern spells out undef. ${ifAbsent}`;
+  if (operator === '!=' && actual === undefined && expected === '')
+    return `What is absent has no value. ${ifAbsent}`;
+  if (operator === '==' && actual === undefined && expected === undefined)
+    return `Both sides are absent. ${ifAbsent}`;
+  if (operator !== '==' && expected === undefined && actual !== undefined && operator !== '!=')
+    return `${right.text} is absent, so there is nothing to compare with.`;
+  if (isIntegerOperator(operator) && ![actual, expected].every(startsWithInteger))
+    return `${operator} compares numbers, and this is none. ${actual === undefined ? ifAbsent : 'Use ~ to look inside a text.'}`;
+  return undefined;
+}
+
+export function isIntegerOperator(operator: string): boolean {
+  return Object.hasOwn(INTEGER_ORDERS, operator);
+}
+
+export function isRealOperator(operator: string): boolean {
+  return Object.hasOwn(REAL_ORDERS, operator);
+}
+
+export function startsWithInteger(text = ''): boolean {
+  return /^\s*[-+]?\d/.test(text);
+}
+
+export function holds(
   left: string | undefined,
   operator: Word,
   right: string | undefined,
@@ -83,7 +138,7 @@ function toInteger(text = ''): number {
 }
 
 /** What is not a plain decimal number is neither less nor greater than anything. */
-function toReal(text = ''): number {
+export function toReal(text = ''): number {
   return /^\s*-?(\d+(\.\d*)?|\.\d+)\s*$/.test(text) ? Number(text) : NaN;
 }
 

@@ -17,6 +17,11 @@ export function staticMacros(file: string, { workingFolder, macros }: Whereabout
   return table;
 }
 
+/** Where a relative `include` is if the run has not made it: beside the file that names it. */
+export function besideItsFile(path: string, { span }: Word, workingFolder: string): string {
+  return resolve(workingFolder, dirname(span.source.path), path);
+}
+
 /** Reads what a script's `include`s name, each file once however often it is named. */
 export class Includes {
   private readonly sources = new Map<string, Source>();
@@ -32,9 +37,10 @@ export class Includes {
   load(included: Word): Source | undefined {
     const { files, script, whereabouts, sources } = this;
     this.macros ??= staticMacros(script, whereabouts);
-    const path = fromBytes(this.macros.expand(included).text);
-    if (!isAbsolute(path) || path.includes('${')) return undefined;
-    const name = displayPath(resolve(path), whereabouts.workingFolder);
+    const written = fromBytes(this.macros.expand(included).text);
+    const path = besideItsFile(written, included, whereabouts.workingFolder);
+    if (written.includes('${') || (!isAbsolute(written) && !files.status(path))) return undefined;
+    const name = displayPath(path, whereabouts.workingFolder);
     const source = sources.get(name) ?? loadSource(files, path, name, included.span);
     sources.set(name, source);
     return source;

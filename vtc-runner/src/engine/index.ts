@@ -1,11 +1,20 @@
 // All that an entity needs of the engine and the language.
 export * from '../language/errors.js';
 export { fromBytes, toBytes, type Span } from '../language/source.js';
-export { didYouMean } from '../language/suggest.js';
+export { didYouMean, isSlipOf } from '../language/suggest.js';
 export { Word, type Command } from '../language/word.js';
 export type { Call } from './call.js';
 export * from './context.js';
-export { brief, expectRelation, requireOperator, UNDEFINED } from './expect.js';
+export { brief, expectRelation, holds, requireOperator, UNDEFINED } from './expect.js';
 export type { Job, Settings } from './job.js';
 export { compilePattern, type Pattern } from './pattern.js';
-export { block, verb, type CheckContext, type Option, type Verb, type VerbTable } from './verb.js';
+export * from './vain-relations.js';
+export {
+  block,
+  verb,
+  type CheckContext,
+  type Scope,
+  type Option,
+  type Verb,
+  type VerbTable,
+} from './verb.js';

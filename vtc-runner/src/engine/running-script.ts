@@ -15,6 +15,7 @@ import { Cancelled, type Actor, type Entity, type EntityType, type Script } from
 import type { Settings } from './job.js';
 import type { Language } from './language.js';
 import type { Machine } from './machine.js';
+import { Progress } from './progress.js';
 import { actorStates } from './states.js';
 import { Trace } from './trace.js';
 import type { TableDeclaration } from './verb.js';
@@ -28,6 +29,8 @@ export interface Mishap {
   readonly where: string | undefined;
   readonly span: Span | undefined;
   readonly states: readonly ActorState[];
+  /** It came of a command that began after the script's last line. */
+  readonly isLate: boolean;
 }
 
 export interface Warning extends FailureFacts {
@@ -53,6 +56,7 @@ export class RunningScript implements Script {
   readonly captures = new Captures();
   readonly parser = new Parser();
   readonly places = new Places();
+  readonly progress = new Progress();
   readonly trace: Trace;
   readonly top: RunningActor;
   readonly actors: RunningActor[] = [];
@@ -64,6 +68,8 @@ export class RunningScript implements Script {
   /** Resolves when `isOver` becomes true. */
   readonly over: Promise<void>;
   title: string | undefined;
+  /** From here on, varnishtest would let no actor begin a command. */
+  isPastLastLine = false;
   isEnding = false;
   /** The verdict is in, and nobody may wait any more. */
   isOver = false;
@@ -71,7 +77,6 @@ export class RunningScript implements Script {
   skipReason: string | undefined;
   private readonly entitiesByName = new Map<string, Entity[]>();
   private readonly entityList: Entity[] = [];
-  private readonly reached = new Map<string, Set<number>>();
   private readonly machine: Machine | undefined;
   private readonly startedAt: number;
   private announceEnding!: () => void;
@@ -156,14 +161,8 @@ export class RunningScript implements Script {
     return this.parser.commands(block);
   }
 
-  markReached({ source, start }: Span): void {
-    const offsets = this.reached.get(source.path);
-    if (offsets) offsets.add(start);
-    else this.reached.set(source.path, new Set([start]));
-  }
-
-  wasReached({ source, start }: Span): boolean {
-    return this.reached.get(source.path)?.has(start) ?? false;
+  markChecked(span: Span): void {
+    this.progress.markDone(span);
   }
 
   warn(message: string, facts: FailureFacts): void {
@@ -185,6 +184,7 @@ export class RunningScript implements Script {
       where: named && [named.description, named.progress].filter(Boolean).join(', '),
       span: (actor ?? this.top).span,
       states: actorStates(this, actor),
+      isLate: actor?.isLate ?? false,
     };
     this.conclude();
   }

@@ -13,7 +13,7 @@ import type { Job } from './job.js';
 import type { Machine } from './machine.js';
 import { RunningScript } from './running-script.js';
 import { requireTitle } from './title.js';
-import { warnOfUnreachedExpectations } from './unreached.js';
+import { Outstanding } from './outstanding.js';
 
 /** Whoever may still be using another entity finishes before it. Kinds not named come first. */
 const FINISHING_ORDER = [
@@ -89,12 +89,22 @@ export class ScriptRun {
 
   /** Fails the script from outside, with a report of who was waiting for what. */
   abort(kind: FailureKind, message: string, facts?: FailureFacts): void {
-    this.script.fail(new Abort(kind, message, facts));
+    const isStuck = kind === 'timeout' || kind === 'deadlock';
+    const awaited = isStuck ? this.awaitedClient() : undefined;
+    this.script.fail(new Abort(kind, message, { ...facts, ...awaited }));
   }
 
   /** For an exception that no verb caught. */
   crash(error: unknown): void {
     this.script.fail(error);
+  }
+
+  private awaitedClient(): FailureFacts | undefined {
+    const { isPastLastLine, isEnding, actors } = this.script;
+    const client = actors.find(({ kind, isBusy }) => kind === 'client' && isBusy);
+    if (!isPastLastLine || isEnding || !client) return undefined;
+    const hint = `The end of a script waits for every client that was started. Let ${client.name} finish.`;
+    return { at: client.span, hint, isExcusable: true };
   }
 
   private async perform(): Promise<void> {
@@ -104,13 +114,20 @@ export class ScriptRun {
     requireTitle(file, script.parser.commands(file));
     this.prepare(path);
     await script.top.run(file, LANGUAGE.topLevel, { script, actor: script.top });
-    script.beginEnding();
+    script.isPastLastLine = true;
     script.top.span = undefined;
+    const outstanding = new Outstanding(script, this.job.file);
+    if (!script.settings.lenient) {
+      for (const entity of script.allEntities) await entity.complete?.(script.top);
+      await outstanding.giveTime();
+    }
+    outstanding.noteWhoIsBusy();
+    script.beginEnding();
     await this.finish(({ kind }) => kind !== 'varnish');
+    if (!script.isOver) outstanding.report();
     if (!script.isOver) await this.options.beforeDaemonsFinish?.();
     await this.finish(({ kind }) => kind === 'varnish');
     if (script.isOver) return;
-    warnOfUnreachedExpectations(script);
     const [warning] = script.warnings;
     if (warning && script.settings.strict) this.abort('expectation', warning.message, warning);
   }
@@ -155,8 +172,10 @@ export class ScriptRun {
   private async gatherEvidence(): Promise<void> {
     const entities = this.script.allEntities;
     await Promise.all(entities.map((entity) => this.attempt(() => entity.collectEvidence?.())));
+    const { error } = this.script.mishap!;
+    const failure = error instanceof ScriptFailure ? error : undefined;
     this.summaries = entities.flatMap((entity) =>
-      (entity.summary?.() ?? []).map((line) => `${entity.name}   ${line}`),
+      (entity.summary?.(failure) ?? []).map((line) => `${entity.name}   ${line}`),
     );
     await this.options.machine?.pause?.({
       result: this.result(),

@@ -1,3 +1,5 @@
+import { ScriptError, type Critic } from '../language/errors.js';
+import { CUT_WORD_HINT, CUT_WORD_MESSAGE } from '../language/escapes.js';
 import type { Span } from '../language/source.js';
 import type { Command, Word } from '../language/word.js';
 import type { Context } from './context.js';
@@ -26,6 +28,8 @@ export interface OptionDeclaration {
   readonly help: string;
   readonly values?: readonly Value[];
   readonly aliases?: readonly string[];
+  /** As for a verb. */
+  readonly asserts?: boolean;
   /** Varnish's own test program does not have it. */
   readonly isAddition?: boolean;
 }
@@ -35,10 +39,15 @@ export interface Option<Target> extends OptionDeclaration {
   readonly apply?: (target: Target, ...values: Word[]) => unknown;
 }
 
-export interface CheckContext {
+/** The same object for all commands that one run of a client, server, route or stream goes through. */
+export interface Scope {
+  readonly isRoute: boolean;
+}
+
+export interface CheckContext extends Critic {
   /** The verb of the outermost entity whose block holds the command. */
   readonly ownerKind: string | undefined;
-  readonly warn: (message: string, at: Span, hint?: string) => void;
+  readonly scope: Scope;
 }
 
 /** All that `vtc check`, `vtc fmt`, "did you mean" and the language reference know of a verb. */
@@ -61,8 +70,14 @@ export interface VerbDeclaration {
   readonly ignoresRest?: boolean;
   /** The first value names an entity, and must start with this letter. */
   readonly entityLetter?: string;
-  /** It checks something, so a script that never reaches it gets a warning. */
+  /** It checks something, so a script that never gets through it fails. */
   readonly asserts?: boolean;
+  /** Running it only prepares its check. Its entity calls `markChecked`. */
+  readonly checksLater?: boolean;
+  /** Only one of its blocks has to run to its end. */
+  readonly hasAlternatives?: boolean;
+  /** For `vtc check`, before `check`, and also where the words hold macros. */
+  readonly foresee?: (call: Call, context: CheckContext) => void;
   /** For `vtc check`: throws `ScriptError` for what else can be seen to be wrong without a run. */
   readonly check?: (call: Call, context: CheckContext) => void;
   /** Those of its values that Varnish's own test program would not understand. */
@@ -95,11 +110,32 @@ export function verb<C extends Context = Context, Target = void>(
     ...definition,
     invoke(context, command) {
       const call = new Call<Target>(definition, command);
-      const { ignored } = call;
-      if (ignored) context.actor.warn(ignored.message, ignored.at, ignored.hint);
+      reportLostWords(context.actor, definition, call);
       return definition.run(context, call);
     },
   };
+}
+
+export function asserts(verb: VerbDeclaration, { options }: Call<never>): boolean {
+  return !!verb.asserts || options.some(({ declaration }) => declaration.asserts);
+}
+
+/** Words that have no effect are a mistake where they were part of a check. */
+export function reportLostWords(
+  critic: Critic & { warn(message: string, at: Span, hint: string): void },
+  verb: VerbDeclaration,
+  call: Call<never>,
+): void {
+  const report = (message: string, at: Span, hint: string, isCheck: boolean): void =>
+    isCheck
+      ? critic.object(new ScriptError(message, { at, hint }))
+      : critic.warn(message, at, hint);
+  const { ignored, command } = call;
+  if (command.cut) report(CUT_WORD_MESSAGE, command.cut, CUT_WORD_HINT, asserts(verb, call));
+  if (ignored) {
+    const holdsCheck = ignored.words.some(({ text }) => /(?:^|\n)\s*-?expect/.test(text));
+    report(ignored.message, ignored.words[0].span, ignored.hint, holdsCheck || asserts(verb, call));
+  }
 }
 
 export interface TableDeclaration {

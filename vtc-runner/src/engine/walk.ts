@@ -19,6 +19,8 @@ export interface Visit {
   readonly verb: VerbDeclaration;
   readonly call: Call;
   readonly table: TableDeclaration;
+  /** The word or file that it is written in. */
+  readonly block: Word;
   /** The command whose block this one is in. */
   readonly parent: Visit | undefined;
   readonly depth: number;
@@ -54,22 +56,29 @@ export class Walker {
         const message = `Blocks and includes are nested more than ${MAXIMUM_NESTING} deep`;
         throw new ScriptError(message, { at: parent.command.span });
       }
-      for (const command of this.parser.commands(block)) {
-        this.reporting({ span: command.span, table }, () => this.visit(command, table, parent));
+      const isFile = block.quoting === 'bare';
+      for (const command of this.parser.commands(isFile ? block : withOpaqueMacros(block))) {
+        this.reporting({ span: command.span, table }, () =>
+          this.visit(command, block, table, parent),
+        );
       }
     });
   }
 
-  private visit(command: Command, table: TableDeclaration, parent: Visit | undefined): void {
+  private visit(
+    command: Command,
+    block: Word,
+    table: TableDeclaration,
+    parent: Visit | undefined,
+  ): void {
     // Only a run can tell which verb a macro stands for.
     if (command.words[0].text.includes('${')) return;
     const verb = lookUpVerb(this.language, table, command.words[0]);
     const call = new Call(verb, command);
-    const visit = { command, verb, call, table, parent, depth: parent ? parent.depth + 1 : 0 };
+    const depth = parent ? parent.depth + 1 : 0;
+    const visit = { command, verb, call, table, block, parent, depth };
     this.visitor.command(visit);
-    for (const inner of innerBlocks(verb, call, table)) {
-      this.walk(withOpaqueMacros(inner.word), inner.table, visit);
-    }
+    for (const inner of innerBlocks(verb, call, table)) this.walk(inner.word, inner.table, visit);
   }
 
   private reporting(place: Mistake, step: () => void): void {
@@ -82,9 +91,9 @@ export class Walker {
   }
 }
 
-export function startsEntity({ verb, call }: Visit): boolean {
-  const starts = call.options.some(({ name }) => /^-(start.*|run|dispatch)$/.test(name));
-  return starts && verb.entityLetter !== undefined;
+/** The commands whose blocks hold this one, from the inside out. */
+export function enclosing({ parent }: Visit): Visit[] {
+  return parent ? [parent, ...enclosing(parent)] : [];
 }
 
 /** The outermost entity whose block holds the command. */
@@ -96,14 +105,14 @@ export function ownerOf({ parent }: Visit): Visit | undefined {
 export function innerBlocks(
   verb: VerbDeclaration,
   call: Call,
-  enclosing: TableDeclaration,
+  outer: TableDeclaration,
 ): InnerBlock[] {
   const blocksAmong = (words: readonly Word[], declared: readonly Value[] = []): InnerBlock[] =>
     words.flatMap((word, index) => {
       const value = declared[index];
       if (typeof value !== 'object') return [];
       const table = value.verbs();
-      return [{ word, table: table === ENCLOSING_TABLE ? enclosing : table }];
+      return [{ word, table: table === ENCLOSING_TABLE ? outer : table }];
     });
   return [
     ...blocksAmong(call.values, verb.values),

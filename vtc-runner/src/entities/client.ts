@@ -58,6 +58,10 @@ export class Client implements Entity {
     this.background.start(() => this.conversation.run(this.actor, () => this.open(destination)));
   }
 
+  complete(top: Actor): Promise<void> {
+    return this.background.settle(top);
+  }
+
   finish(top: Actor): Promise<void> {
     return this.background.settle(top);
   }

@@ -112,9 +112,13 @@ export function feature(hasWord: (word: string) => boolean): Verb<Context> {
     example: 'feature ipv4 !sanitizer\nfeature cmd "command -v sh"',
     values: ['[FEATURE...]'],
     needsRealWorld: (words) => words.some(({ text }) => /^!?(cmd|dns)$/.test(text)),
-    check: ({ values }) => void parseConditions(values),
+    check: ({ values }) => void [...parseConditions(values)],
     async run(context, { values }) {
-      for (const { feature, isWanted, value, text } of parseConditions(values)) {
+      // varnishtest reads no further than a feature that is missing.
+      const conditions = parseConditions(values);
+      for (const { feature, isWanted, value, text } of context.script.settings.lenient
+        ? conditions
+        : [...conditions]) {
         const isPresent = await feature.isPresent({ ...context, hasWord }, value);
         if (isPresent !== isWanted) context.script.skip(`it needs the feature ${text}`);
       }
@@ -122,8 +126,7 @@ export function feature(hasWord: (word: string) => boolean): Verb<Context> {
   });
 }
 
-function parseConditions(words: readonly Word[]): Condition[] {
-  const conditions: Condition[] = [];
+function* parseConditions(words: readonly Word[]): Generator<Condition> {
   for (let next = 0; next < words.length;) {
     const { text, span: at } = words[next++];
     const name = text.replace(/^!/, '');
@@ -135,9 +138,8 @@ function parseConditions(words: readonly Word[]): Condition[] {
     const value = feature.value ? words[next++]?.text : '';
     if (value === undefined)
       throw new ScriptError(`${name} is missing its ${feature.value}`, { at });
-    conditions.push({ feature, isWanted: name === text, value, text: `${text} ${value}`.trim() });
+    yield { feature, isWanted: name === text, value, text: `${text} ${value}`.trim() };
   }
-  return conditions;
 }
 
 function canListen({ script }: Context, address: SocketAddress): boolean {

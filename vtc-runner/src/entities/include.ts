@@ -1,10 +1,11 @@
+import { besideItsFile } from '../engine/includes.js';
 import { verb } from '../engine/index.js';
 import { loadSource, wholeFile } from '../language/load.js';
-import { displayPath } from '../language/source.js';
+import { displayPath, fromBytes } from '../language/source.js';
 
 export const include = verb({
   name: 'include',
-  help: 'Runs the commands of other files, as if they stood here. A relative path starts from `${tmpdir}`, so name a neighbour of the script as `${testdir}/NAME`.',
+  help: 'Runs the commands of other files, as if they stood here. A relative path is looked for in `${tmpdir}`, and then beside the file that names it, where varnishtest needs `${testdir}/NAME`.',
   example: `filewrite greeting.inc {
 	setenv GREETING hello
 }
@@ -12,9 +13,13 @@ include greeting.inc
 shell -expect hello {echo $GREETING}`,
   values: ['FILE...'],
   async run({ script, actor }, { values: files }) {
+    const { workingFolder } = script.settings;
     for (const file of files) {
-      const path = script.resolvePath(file.text);
-      const name = displayPath(path, script.settings.workingFolder);
+      const made = script.resolvePath(file.text);
+      const path = script.host.files.status(made)
+        ? made
+        : besideItsFile(fromBytes(file.text), file, workingFolder);
+      const name = displayPath(path, workingFolder);
       await actor.runHere(wholeFile(loadSource(script.host.files, path, name, file.span)));
     }
   },

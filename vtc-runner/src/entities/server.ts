@@ -2,18 +2,20 @@ import type { SocketAddress } from '../../../daemon/src/index.js';
 import {
   block,
   brief,
+  didYouMean,
   ScriptError,
   verb,
   type Actor,
   type Context,
   type Entity,
   type Script,
+  type ScriptFailure,
   type Word,
 } from '../engine/index.js';
 import { applyInTurn, Background, waitOption } from './background.js';
 import { commandsOperand, Conversation, conversationOptions } from './http/conversation.js';
 import { httpVerbs } from './http/verbs.js';
-import { RequestTally } from './routes/request-tally.js';
+import { RequestTally, vainCount } from './routes/request-tally.js';
 import { Router } from './routes/router.js';
 import { ListenPoint } from './sockets/listen-point.js';
 
@@ -29,6 +31,8 @@ export class Server implements Entity {
   readonly router: Router;
   private readonly requests: RequestTally;
   private readonly actor: Actor;
+  /** It has run its block to the end. */
+  private isSpent = false;
 
   constructor(
     private readonly script: Script,
@@ -54,11 +58,12 @@ export class Server implements Entity {
     const { actor, router, conversation } = this;
     if (router.hasRoutes && conversation.commands) throw this.blockAndRoutes();
     const acceptor = this.listenPoint.open();
-    this.background.start(() =>
-      router.hasRoutes
-        ? router.serve(acceptor)
-        : conversation.run(actor, () => acceptor.accept(actor), acceptor),
-    );
+    this.isSpent = false;
+    this.background.start(async () => {
+      if (router.hasRoutes) return router.serve(acceptor);
+      await conversation.run(actor, () => acceptor.accept(actor), acceptor);
+      this.isSpent = !this.script.isEnding;
+    });
   }
 
   addRoute(pattern: Word, commands: Word): void {
@@ -67,7 +72,24 @@ export class Server implements Entity {
   }
 
   expectRequests(relation: readonly Word[]): Promise<void> {
+    if (!this.address) {
+      const { top, script, name } = this;
+      const others = script
+        .entities(Server)
+        .filter((each) => each.address)
+        .map((each) => each.name);
+      const hint = didYouMean(name, others) ?? 'Start it first.';
+      top.object(
+        new ScriptError(`${name} has never been started, so no request can have reached it`, {
+          hint,
+        }),
+      );
+    }
     return this.requests.expect(this.top, relation);
+  }
+
+  received(): string[] {
+    return this.requests.lines();
   }
 
   private blockAndRoutes(): ScriptError {
@@ -101,6 +123,18 @@ export class Server implements Entity {
 
   dispose(): void {
     this.listenPoint.close();
+  }
+
+  /** A cache makes a 503 of a server that answers no more, and the 503 does not say why. */
+  summary(failure: ScriptFailure | undefined): string[] {
+    if (!this.isSpent || failure?.kind !== 'expectation') return [];
+    const [waiting] = this.listenPoint.acceptor?.waitingLines ?? [];
+    if (waiting === undefined && failure.facts.actual !== '503') return [];
+    const outcome = waiting ? `nothing answered ${brief(waiting)}` : 'a later fetch fails';
+    return [
+      `had finished its script, so ${outcome}, which a cache turns into a 503`,
+      'needs another rxreq and txresp, a -repeat, or a -route in place of its block',
+    ];
   }
 
   state(): string | undefined {
@@ -151,12 +185,19 @@ server s1 -wait`,
     },
     '-expect': {
       isAddition: true,
+      asserts: true,
       values: ['WHAT', 'OPERATOR', 'COUNT'],
       help: 'Compares how many requests it has received. WHAT is `requests` for all, or a route. It waits up to five seconds for ones that are missing. Probes that `-vcl-file` answers do not count.',
       apply: (target, ...relation) => target.expectRequests(relation),
     },
     '-wait': waitOption,
     '-break': { help: 'Stops it and closes its socket.', apply: (target) => target.break() },
+  },
+  check({ options }, context) {
+    for (const { name, values } of options) {
+      const mistake = name === '-expect' ? vainCount(values) : undefined;
+      if (mistake) context.object(mistake);
+    }
   },
   run({ script, actor }, call) {
     const [name] = call.values;

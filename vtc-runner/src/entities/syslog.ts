@@ -41,7 +41,7 @@ class Syslog implements Entity {
   repeat = 1;
   level: number | undefined;
   /** The last that `recv` took. */
-  message = '';
+  message: string | undefined;
   private socket: Socket | undefined;
   private readonly unread: string[] = [];
   private readonly arrival = new Change();
@@ -125,7 +125,13 @@ const syslogVerbs: VerbTable<SyslogContext> = {
       asserts: true,
       values: ['OPERATOR', 'PATTERN'],
       help: 'Expects the last message to match (`~`) or not to match (`!~`).',
-      run: ({ syslog }, { values }) => expectMatch('the message', syslog.message, values),
+      run({ syslog: { message }, actor }, { values }) {
+        expectMatch(actor, 'the message', message ?? '', values);
+        if (message === undefined)
+          actor.object(
+            new ScriptError('No message has been received yet', { hint: 'Put recv before this.' }),
+          );
+      },
     }),
   ],
 };

@@ -12,6 +12,8 @@ export interface FailureFacts {
   readonly actual?: string;
   /** Lines of evidence: a program's output, the nearest log records. */
   readonly details?: readonly string[];
+  /** varnishtest would not fail here, and so `--lenient` does not. The report says so. */
+  readonly isExcusable?: boolean;
 }
 
 /** Throwing one of these from a verb fails the script. Any other error is a harness error. */
@@ -24,6 +26,16 @@ export abstract class ScriptFailure extends Error {
   ) {
     super(message);
   }
+}
+
+/** Whoever is told of what varnishtest overlooks: a running actor, or `vtc check`. */
+export interface Critic {
+  /** Fails the script. Under `--lenient` it warns, and the command goes on. */
+  object(failure: ScriptFailure): void;
+}
+
+export function excusable<F extends ScriptFailure>(failure: F): F {
+  return Object.assign(failure, { facts: { ...failure.facts, isExcusable: true } });
 }
 
 /** The system under test did not do what the script says. */

@@ -1,5 +1,14 @@
 import { distance } from 'fastest-levenshtein';
 
+/** One letter added, dropped or changed, or two that have changed places. Case does not count. */
+export function isSlipOf(written: string, meant: string): boolean {
+  const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
+  if (Math.abs(one.length - other.length) > 1) return false;
+  const edits = distance(one, other);
+  const letters = (text: string): string => [...text].sort().join('');
+  return edits <= 1 || (edits === 2 && letters(one) === letters(other));
+}
+
 /** A hint that names the nearest candidate, if one is near enough to be what was meant. */
 export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {
   let nearest: string | undefined;

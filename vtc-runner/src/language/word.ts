@@ -1,4 +1,4 @@
-import { ScriptError } from './errors.js';
+import { excusable, ScriptError } from './errors.js';
 import type { Span } from './source.js';
 import type { Quoting } from './syntax.js';
 
@@ -25,6 +25,12 @@ export class Word {
     readonly origin: (offset: number) => number,
   ) {}
 
+  /** Its text comes from a macro, wholly or in part. */
+  get isComputed(): boolean {
+    const { source, start, end } = this.span;
+    return source.text.slice(start, end).includes('${');
+  }
+
   /** Where a part of `text` was written: this is how an error in VCL finds its script line. */
   spanOf(start: number, end: number): Span {
     return { source: this.span.source, start: this.origin(start), end: this.origin(end) };
@@ -50,8 +56,9 @@ export class Word {
 
   /** In decimal, or in hexadecimal after 0x. */
   integer(minimum = 0, maximum = Number.MAX_SAFE_INTEGER): number {
-    if (!/^\s*([-+]?\d+|0x[\da-f]+)\s*$/i.test(this.text)) throw this.notA('whole number');
-    const value = Number(this.text);
+    const value = /^\s*([-+]?\d+|0x[\da-f]+)\s*$/i.test(this.text)
+      ? Number(this.text)
+      : this.oddInteger();
     if (value >= minimum && value <= maximum) return value;
     const bound = value < minimum ? `least value is ${minimum}` : `greatest value is ${maximum}`;
     throw new ScriptError(`${this.text} is out of range: the ${bound}`, { at: this.span });
@@ -62,8 +69,25 @@ export class Word {
     throw this.notA('number of seconds');
   }
 
+  protected oddInteger(): number {
+    const failure = this.notA('whole number');
+    throw Number.isNaN(parseInt(this.text, 10)) ? failure : excusable(failure);
+  }
+
   private notA(what: string): ScriptError {
     return new ScriptError(`"${this.text}" is not a ${what}`, { at: this.span });
+  }
+}
+
+/** Under `--lenient`: varnishtest reads the digits that a word starts with, so "1k" is 1. */
+export class LenientWord extends Word {
+  static of(this: void, { text, quoting, span, origin }: Word): Word {
+    return new LenientWord(text, quoting, span, origin);
+  }
+
+  protected override oddInteger(): number {
+    const value = parseInt(this.text, 10);
+    return Number.isNaN(value) ? super.oddInteger() : value;
   }
 }
 

@@ -1,6 +1,6 @@
 // A script with the files that it includes written into it, so that a variant can change those too.
 import { readFileSync, statSync } from 'node:fs';
-import { isAbsolute, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { staticMacros, type Whereabouts } from '../engine/includes.js';
 import { ScriptError } from '../language/errors.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
@@ -44,11 +44,11 @@ export function readWholeScript(script: string, whereabouts: Whereabouts): Whole
     let offset = 0;
     for (const [index, line] of text.replace(/\n$/, '').split('\n').entries()) {
       const node = includes.get(offset + line.search(/\S|$/));
-      const paths = node && node.end <= offset + line.length ? pathsOf(node) : [];
+      const paths = node && node.end <= offset + line.length ? pathsOf(node, file) : [];
       const isWhole = node && /^\s*(?:#|$)/.test(line.slice(node.end - offset));
       if (isWhole && paths.length > 0 && paths.every(isKnownAhead)) {
         for (const path of paths)
-          add(displayPath(resolve(path), whereabouts.workingFolder), [...open, resolve(file)]);
+          add(displayPath(path, whereabouts.workingFolder), [...open, resolve(file)]);
       } else {
         lines.push(line);
         origins.push(`${file}:${index + 1}`);
@@ -57,8 +57,10 @@ export function readWholeScript(script: string, whereabouts: Whereabouts): Whole
     }
   }
 
-  function pathsOf({ words }: Node): string[] {
-    return words.slice(1).map((word) => fromBytes(macros.expand(word).text));
+  function pathsOf({ words }: Node, file: string): string[] {
+    return words
+      .slice(1)
+      .map((word) => resolve(dirname(file), fromBytes(macros.expand(word).text)));
   }
 
   add(script, []);
@@ -66,7 +68,7 @@ export function readWholeScript(script: string, whereabouts: Whereabouts): Whole
 }
 
 function isKnownAhead(path: string): boolean {
-  return isAbsolute(path) && statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+  return statSync(path, { throwIfNoEntry: false })?.isFile() === true;
 }
 
 function includesOf(file: string, text: string): Node[] {

@@ -12,6 +12,9 @@ const MAXIMUM_DEPENDENCIES = 2000;
 /** In quotes, or bare with a slash in it. */
 const PATH = /"([^"\n]{1,1000})"|'([^'\n]{1,1000})'|\/[^\s"'{};:]{1,1000}/g;
 
+/** A script's `include` may name a neighbour without a slash. */
+const INCLUDE = /^[ \t]*include[ \t]+(.{1,1000})/gm;
+
 const REMAP = /-remap\s+"?(\/[^\s"]*)"?\s+(?:"([^"\n]+)"|(\S+))/g;
 
 /**
@@ -51,7 +54,8 @@ function pathsIn(text: string): Set<string> {
     const quoted = double ?? single;
     return quoted === undefined ? [whole] : [quoted, ...pathsIn(quoted)];
   });
-  return new Set(paths);
+  const included = [...text.matchAll(INCLUDE)].flatMap(([, names]) => names.trim().split(/\s+/));
+  return new Set([...paths, ...included]);
 }
 
 function isVclPattern(path: string): boolean {

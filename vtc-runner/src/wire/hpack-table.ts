@@ -4,7 +4,7 @@ export interface Field {
 }
 
 /** RFC 7541, appendix A. */
-const STATIC_FIELDS: readonly Field[] = `
+export const STATIC_FIELDS: readonly Field[] = `
   :authority | :method GET | :method POST | :path / | :path /index.html | :scheme http |
   :scheme https | :status 200 | :status 204 | :status 206 | :status 304 | :status 400 |
   :status 404 | :status 500 | accept-charset | accept-encoding gzip, deflate | accept-language |

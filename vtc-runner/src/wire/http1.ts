@@ -36,6 +36,14 @@ export function headerValues({ headers }: Head, name: string): string[] {
     .map((line) => line.slice(prefix.length).replace(/^[ \t]+/, ''));
 }
 
+/** A line without a colon is left out. */
+export function headerFields({ headers }: Head): { name: string; value: string }[] {
+  return headers.flatMap((line) => {
+    const [, name, value] = /^([^:]*):[ \t]*([^]*)$/.exec(line) ?? [];
+    return name === undefined ? [] : [{ name, value }];
+  });
+}
+
 export type Framing =
   | { readonly kind: 'chunked' }
   | { readonly kind: 'length'; readonly bytes: number }

@@ -121,7 +121,7 @@ describe('a script with a daemon', () => {
   it('fails on an unfinished logexpect that the script has left behind', async () => {
     const { failure } = await run(LEFT_BEHIND);
     expect(failure.message).to.equal('The script ended, and l1 has not seen * ReqURL "/b"');
-    expect(failure.hint).to.include('--lenient excuses it');
+    expect(failure.hint).to.include('--lenient excuses this');
   });
 
   it('fails on a forbidden record that -err waits for in vain', async () => {

@@ -33,15 +33,16 @@ describe('vtc check', () => {
 
   const SLIPS = {
     'client c1 { expect resp.status = 200 } -run': 'error: There is no operator "="',
-    'client c1 { expect resp.stauts != 500 } -run': 'warning: There is no field resp.stauts',
-    'client c1 { stream 1 { expect rst.error == 1 } } -run': 'warning: There is no field rst.error',
+    'client c1 { expect resp.stauts != 500 } -run': 'error: There is no field resp.stauts',
+    'client c1 { stream 1 { expect rst.error == 1 } -run } -run':
+      'error: There is no field rst.error',
     'client c1 { expect resp.body ~ "a(b" } -run': 'error: Bad regular expression "a(b"',
     'client c1 { loop 2 { rxreq } } -run': 'error: rxreq is only for a server',
     'server s1 { stream 1 { txreq } } -start': 'error: txreq is only for a client',
-    'logexpect l1 { expect * * ReqUrn }': 'error: There is no log tag "ReqUrn"',
-    'logexpect l1 { fail add * ReqUrn }': 'error: There is no log tag "ReqUrn"',
+    'logexpect l1 { expect * * ReqUrn } -run': 'error: There is no log tag "ReqUrn"',
+    'logexpect l1 { fail add * ReqUrn } -run': 'error: There is no log tag "ReqUrn"',
     'varnish v1 -vcl {} -expect cache_hit = 1': 'error: "=" is not a comparison',
-    'delay 1s': 'error: "1s" is not a number of seconds',
+    'delay 1min': 'error: There is no unit of time "min"',
   };
   for (const [text, start] of Object.entries(SLIPS)) {
     it(`finds the slip in ${text}`, () => {
@@ -52,7 +53,9 @@ describe('vtc check', () => {
   }
 
   it('does not take a field on the right of ~ for a pattern', () => {
-    expect(check('client c1 { expect resp.body ~ resp.json[?(@.a>1)].* } -run')).to.deep.equal([]);
+    expect(
+      check('client c1 { rxresp\n expect resp.body ~ resp.json[?(@.a>1)].* } -run'),
+    ).to.deep.equal([]);
   });
 
   it('goes on to the entities after a wrong value', () => {
@@ -75,20 +78,14 @@ describe('vtc check', () => {
     ]);
   });
 
-  it('warns of expectations that are never started', () => {
-    expect(check(EXCHANGE.replace(' -run', ''))).to.deep.equal([
-      'warning: client c1 has expectations, but is never started',
-    ]);
-  });
-
   it('lets an included file define more than is used', () => {
     const files = { b: EXCHANGE.replace(' -run', '') };
     expect(check('include ${testdir}/b', { files })).to.deep.equal([]);
   });
 
   it('warns of words that have no effect', () => {
-    expect(check('shell true -err')).to.deep.equal([
-      'warning: shell ignores this word and all after it',
+    expect(check('loop 1 {} twice')).to.deep.equal([
+      'warning: loop ignores this word and all after it',
     ]);
   });
 

@@ -57,7 +57,7 @@ describe('a failure', () => {
     ['feature ipv7', 'ipv7', 'no feature', 'Did you mean'],
     ['barrier b1 cond 2\nbarrier b2 sync', 'barrier b2 sync', 'not declared', 'Did you mean "b1"?'],
     ['server x1', 'x1', 'must start with "s"', 'server s1'],
-    ['delay', 'delay', 'missing its SECONDS', 'delay SECONDS'],
+    ['delay', 'delay', 'missing its DURATION', 'delay DURATION'],
     ['delay 1 # wait', '#', 'does not take this word', 'line of its own'],
     ['-start', '-start', 'no verb', 'backslash'],
     ['setenv A "b', '"', 'not closed', '{braces}'],
@@ -100,56 +100,6 @@ describe('a failure', () => {
   }
 });
 
-describe('an expectation that is not reached', () => {
-  const NEVER_STARTED = 'server s1 {\n rxreq\n expect req.url == /\n}';
-
-  it('is a warning where its entity never ran', async () => {
-    const { status, warnings } = await runText(NEVER_STARTED);
-    expect([status, warnings.length, warnings[0].place.line]).to.deep.equal(['passed', 1, 4]);
-    expect(warnings[0].message).to.contain('server s1 never ran its block');
-  });
-
-  it('is no warning where an included file defines an entity that is not used', async () => {
-    const warningsOf = async (rest) =>
-      (await runFiles({ 'a.vtc': titled(`include /scripts/b\n${rest}`), b: NEVER_STARTED }))
-        .warnings;
-    expect(await warningsOf('')).to.equal(undefined);
-    expect(await warningsOf('server s1 -start')).to.have.length(1);
-  });
-
-  it('is a warning where its entity stopped short', async () => {
-    const { warnings } = await runText(
-      EXCHANGE.replace('hello', 'hello\n\tdelay 5\n\texpect req.url == /b'),
-    );
-    expect(warnings.map(({ message }) => message)).to.deep.equal([
-      'server s1 never reached this expectation',
-    ]);
-  });
-
-  it('fails the script under --strict, which passes one that reaches them all', async () => {
-    expect((await runText(NEVER_STARTED, { strict: true })).status).to.equal('failed');
-    expect((await runText(EXCHANGE, { strict: true })).status).to.equal('passed');
-  });
-});
-
-describe('a misspelled field', () => {
-  const inStream = (commands) => `stream 1 {\n${commands}\n} -run`;
-  for (const [protocol, wrap] of [
-    ['HTTP/1', String],
-    ['HTTP/2', inStream],
-  ] as const) {
-    it(`is a warning in ${protocol}`, async () => {
-      const client = 'txreq\nrxresp\nexpect resp.stauts != 500\nexpect resp.http.any != 1';
-      const { warnings } = await runText(
-        `server s1 {\n${wrap('rxreq\ntxresp')}\n} -start\nclient c1 -connect \${s1_sock} {\n${wrap(client)}\n} -run`,
-      );
-      expect(warnings.map(({ message, hint }) => [message, hint])).to.deep.equal([
-        ['There is no field resp.stauts', 'Did you mean "resp.status"?'],
-      ]);
-    });
-  }
-});
-
 describe('a word that varnishtest ignores', () => {
   it('is a warning, unless it starts a comment', async () => {
     const { status, warnings } = await runText('loop 1 {} twice\nloop 1 {} # once');
@@ -157,6 +107,11 @@ describe('a word that varnishtest ignores', () => {
       'passed',
       'loop ignores this word and all after it',
     ]);
+  });
+
+  it('fails the script under --strict, which passes one without warnings', async () => {
+    expect((await runText('loop 1 {} twice', { strict: true })).status).to.equal('failed');
+    expect((await runText(EXCHANGE, { strict: true })).status).to.equal('passed');
   });
 });
 

@@ -37,7 +37,7 @@ const SIMULATED: [string, string, string][] = [
   ['too few bytes', pair('send x', 'recv 2'), 'before 2 bytes'],
   ['sending after a close', pair('close', 'loop 9 { delay 1 ; send x }'), 'Could not send'],
   ['a wrong value after non_fatal', pair('', 'non_fatal ; expect 1 == 2'), 'Expected 1 == 2'],
-  ...['abc', '""', '10s', '1e3', '0x10'].map((text): [string, string, string] => [
+  ...['"abc"', '""', '10s', '1e3', '0x10'].map((text): [string, string, string] => [
     `${text} as a number`,
     pair('', `expect ${text} >= 0`),
     '>= 0',
@@ -70,7 +70,7 @@ const SIMULATED: [string, string, string][] = [
 ];
 
 const REAL: [string, string, string][] = [
-  ['an option after the command', 'shell false -err', 'to exit with 0'],
+  ['an option after the command', 'shell false -err', 'ignores this word'],
   ['a pattern with no end', `shell -match {^(a+)+$} {echo ${'a'.repeat(40)}b}`, 'backtracks'],
   ['an exit code', 'process p1 {exit 3} -run', 'to end with exit code 0'],
   ['an exit code that is too good', 'process p1 true -expect-exit 1 -run', 'exit code 1'],
@@ -125,6 +125,15 @@ describe('a script with test peers fails', () => {
     const { failure } = await simulateScript(job(text, {}), host);
     expect(failure?.states?.find(({ actor }) => actor === 's1')?.state).to.equal(
       'has finished its script, and a new connection is waiting for its answer to "GET /b HTTP/1.1"',
+    );
+  });
+
+  it('and tells that a 503 comes of a server that had finished', async () => {
+    const cache = 'varnish v1 -arg "-p first_byte_timeout=1" -vcl+backend {} -start';
+    const text = `server s1 { rxreq ; txresp } -start ; ${cache} ; client c1 { ${ASK} ; txreq -url /b ; rxresp ; expect resp.status == 200 } -run`;
+    const { failure } = await simulateScript(job(text, {}), host);
+    expect(failure?.details).to.include(
+      's1   had finished its script, so nothing answered "GET /b HTTP/1.1", which a cache turns into a 503',
     );
   });
 

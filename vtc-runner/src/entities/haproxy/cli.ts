@@ -61,10 +61,10 @@ export const cliVerbs: VerbTable<CliContext> = {
       asserts: true,
       values: ['OPERATOR', 'PATTERN'],
       help: 'Expects the whole answer to match (`~`) or not to match (`!~`).',
-      async run({ session }, { values }) {
+      async run({ session, actor }, { values }) {
         const answer = await session.answer();
         if (answer === undefined) throw new ScriptError('There is no answer: send a command first');
-        expectMatch('the answer', answer, values);
+        expectMatch(actor, 'the answer', answer, values);
       },
     }),
   ],

@@ -3,15 +3,24 @@ import {
   compilePattern,
   ExpectationFailure,
   ScriptError,
+  vainPattern,
+  type Critic,
   type Word,
 } from '../../engine/index.js';
 import { lastLines } from '../process/child.js';
 
 /** The `expect ~ PATTERN` of HAProxy's CLI and of syslog. */
-export function expectMatch(subject: string, text: string, [operator, pattern]: Word[]): void {
+export function expectMatch(
+  critic: Critic,
+  subject: string,
+  text: string,
+  [operator, pattern]: Word[],
+): void {
   if (operator.text !== '~' && operator.text !== '!~') {
     throw new ScriptError('The operator here is ~ or !~', { at: operator.span });
   }
+  const mistake = operator.text === '~' ? vainPattern(pattern, true) : undefined;
+  if (mistake) critic.object(mistake);
   const isWanted = operator.text === '~';
   if (compilePattern(pattern.text, { at: pattern.span }).test(text) === isWanted) return;
   const relation = isWanted ? 'to match' : 'not to match';

@@ -6,12 +6,17 @@ import { hexBytes } from '../wire-errors.js';
 import { byteCount } from './bodies.js';
 import { peerVerb, type Peer, type PeerContext } from './peer.js';
 
+const REQUEST_LINE = /^[A-Z]+ \S+ HTTP\/\d/;
+
 function sendRaw({ peer, actor }: PeerContext, bytes: string): Promise<void> {
   return peer.send(brief(bytes), bytes, actor);
 }
 
 const send = peerVerb({
   name: 'send',
+  advance: (reception, { values: [data] }) => {
+    if (REQUEST_LINE.test(data.text)) reception.outdate('resp');
+  },
   values: ['TEXT'],
   help: 'Sends the text as it is.',
   run: (context, { values: [data] }) => sendRaw(context, data.text),
@@ -46,6 +51,7 @@ const sendUrgent = peerVerb({
 
 const recv = peerVerb({
   name: 'recv',
+  advance: (reception) => reception.goOn(),
   values: ['BYTES'],
   help: 'Reads this many bytes, whatever they are.',
   async run({ peer }, { values: [count] }) {
@@ -58,6 +64,7 @@ const recv = peerVerb({
 
 const expectClose = peerVerb({
   name: 'expect_close',
+  advance: (reception) => reception.goOn(),
   asserts: true,
   help: 'Waits for every stream, and then for the other side to close. Fails if a byte comes instead.',
   async run({ peer }) {
@@ -90,6 +97,7 @@ const close = peerVerb({
 
 const accept = peerVerb({
   name: 'accept',
+  advance: (reception) => reception.outdate('req'),
   only: 'server',
   help: 'Closes the connection, and waits for a new one, which speaks HTTP/1.',
   async run({ peer }) {

@@ -32,6 +32,8 @@ export class Conversation {
         }
         if (commands) await actor.run(commands, httpVerbs, { script, actor, peer });
         await peer.leaveHttp2();
+        const unread = script.isEnding ? undefined : peer.reception.leftUnread();
+        if (unread) actor.object(unread);
       }
     } finally {
       peer?.link.close();

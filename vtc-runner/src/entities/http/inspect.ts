@@ -1,10 +1,19 @@
 // The verbs that look at what HTTP/1 has received.
 import { asInternetAddress } from '../../../../daemon/src/index.js';
-import { brief, ExpectationFailure, toBytes } from '../../engine/index.js';
+import {
+  brief,
+  COUNTS,
+  ExpectationFailure,
+  ScriptError,
+  toBytes,
+  TRUTHS,
+  type Range,
+} from '../../engine/index.js';
 import { fillerChunk } from '../../wire/filler.js';
-import { headerValues } from '../../wire/http1.js';
-import { fieldVerbs } from './added-fields.js';
+import { headerFields, headerValues } from '../../wire/http1.js';
 import { beforeNul, saveBody, unzip } from './bodies.js';
+import { fieldVerbs } from './field-verbs.js';
+import { MESSAGE_RANGES } from './fields.js';
 import { peerVerb, type Peer, type PeerContext } from './peer.js';
 
 type Reading = (peer: Peer) => string | number | boolean | undefined;
@@ -28,6 +37,12 @@ const FIELDS = new Map<string, Reading>([
   ['h2.state', ({ session }) => session !== undefined],
 ]);
 
+const RANGES: Readonly<Record<string, Range | undefined>> = {
+  ...MESSAGE_RANGES,
+  port: COUNTS,
+  state: TRUTHS,
+};
+
 /** The connecting end of a Unix socket has no name, so both ends tell the listener's. */
 function socketPath({ link, role }: Peer): string | undefined {
   const address = role === 'client' ? link.connection.remote : link.connection.local;
@@ -47,19 +62,30 @@ const fieldList = [...FIELDS.keys(), 'req.http.NAME', 'resp.http.NAME']
 
 const readingVerbs = fieldVerbs<PeerContext>(
   {
-    names: [...FIELDS.keys()],
+    ranges: new Map([...FIELDS.keys()].map((name) => [name, RANGES[name.split('.')[1]]])),
+    hasPseudoHeaders: false,
     resolve: ({ peer }, { text }) => resolve(peer, text),
     body: ({ peer }) => peer.body,
-    header: ({ peer }, name) => headerValues(peer.response, name)[0],
+    headers({ peer }, side) {
+      const head = side === 'req' ? peer.request : peer.response;
+      return head.start.length > 0 ? headerFields(head) : undefined;
+    },
   },
-  `Fails unless the relation holds. Each side is plain text or one of ${fieldList}. What is absent equals \`<undef>\`.`,
+  `Fails unless the relation holds. Each side is plain text or one of ${fieldList}. What is absent equals \`<undef>\`, and matches no pattern that does not spell out \`undef\`.`,
 );
 
 const expectPattern = peerVerb({
   name: 'expect_pattern',
   asserts: true,
   help: 'Fails unless the body repeats 01234567, as `chunkedlen` does.',
-  run({ peer }) {
+  run({ peer, actor }, { command }) {
+    if (!peer.body)
+      actor.object(
+        new ScriptError('No body has been received, so there is no pattern to check', {
+          at: command.span,
+          hint: 'Receive it first. For an empty one, expect a bodylen of 0.',
+        }),
+      );
     const actual = peer.body ?? '';
     const expected = fillerChunk(actual.length);
     if (actual === expected) return;

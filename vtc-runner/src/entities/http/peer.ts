@@ -2,6 +2,8 @@ import {
   ScriptError,
   verb,
   type Actor,
+  type Call,
+  type CheckContext,
   type Context,
   type Script,
   type Verb,
@@ -12,11 +14,14 @@ import { WireError, type Parser } from '../../wire/parser.js';
 import type { Session } from '../http2/session.js';
 import type { Acceptor } from '../sockets/acceptor.js';
 import { ConnectionFailure, type Link } from '../sockets/link.js';
+import { Reception, receptionOf } from './reception.js';
 
 export type Role = 'client' | 'server';
 
 export interface PeerContext extends Context {
   readonly peer: Peer;
+  /** In a stream, the stream's. */
+  readonly reception?: Reception;
 }
 
 /** A client's or server's state during one pass through its commands. */
@@ -25,6 +30,7 @@ export class Peer {
   timeoutSeconds: number;
   gzipLevel = 0;
   gzipResidual: number | undefined;
+  readonly reception = new Reception();
   /** The last ones received. */
   request: Head = NO_HEAD;
   response: Head = NO_HEAD;
@@ -102,13 +108,15 @@ export class Peer {
 export interface PeerVerb<C extends PeerContext, Target> extends VerbDefinition<C, Target> {
   readonly only?: Role;
   readonly isHttp1Only?: boolean;
+  /** What it changes of the messages that `expect` may look at. */
+  readonly advance?: (reception: Reception, call: Call<never>, role: Role) => void;
 }
 
 /** A verb of a client, server or stream, whose trouble with the connection `non_fatal` forgives. */
 export function peerVerb<Target = void, C extends PeerContext = PeerContext>(
   definition: PeerVerb<C, Target>,
 ): Verb<C> {
-  const { name, only, isHttp1Only, help, check, run } = definition;
+  const { name, only, isHttp1Only, help, check, advance, run } = definition;
   const requireRole = (role: Role): void => {
     if (!only || only === role) return;
     throw new ScriptError(`${name} is only for a ${only}, and this is a ${role}`);
@@ -116,9 +124,13 @@ export function peerVerb<Target = void, C extends PeerContext = PeerContext>(
   return verb<C, Target>({
     ...definition,
     help: only ? `${help} Only in a ${only}.` : help,
+    foresee: (call, context) => {
+      const role = roleIn(context);
+      if (role) advance?.(receptionOf(context.scope), call, role);
+    },
     check: (call, context) => {
-      const { ownerKind } = context;
-      if (ownerKind === 'client' || ownerKind === 'server') requireRole(ownerKind);
+      const role = roleIn(context);
+      if (role) requireRole(role);
       check?.(call, context);
     },
     run: (context, call) => {
@@ -129,9 +141,14 @@ export function peerVerb<Target = void, C extends PeerContext = PeerContext>(
           hint: 'Requests and responses go inside "stream" there.',
         });
       }
+      advance?.(context.reception ?? peer.reception, call, peer.role);
       return peer.forgiving(() => run(context, call));
     },
   });
+}
+
+export function roleIn({ ownerKind }: CheckContext): Role | undefined {
+  return ownerKind === 'client' || ownerKind === 'server' ? ownerKind : undefined;
 }
 
 const ORDINALS = ['first', 'second', 'third', 'fourth', 'fifth', 'sixth', 'seventh', 'eighth'];

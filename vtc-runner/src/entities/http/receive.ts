@@ -102,12 +102,14 @@ const onClient = { only: 'client', isHttp1Only: true } as const;
 const rxreq = peerVerb({
   ...onServer,
   name: 'rxreq',
+  advance: (reception) => reception.receive('req', 'whole'),
   help: 'Receives a request with its body.',
   run: ({ peer }) => receiveRequest(peer),
 });
 
 const rxreqhdrs = peerVerb({
   name: 'rxreqhdrs',
+  advance: (reception) => reception.receive('req', 'head'),
   help: 'Receives the head of a request.',
   run: ({ peer }) => receiveHead(peer, 'request'),
 });
@@ -115,6 +117,7 @@ const rxreqhdrs = peerVerb({
 const rxreqbody = peerVerb({
   ...onServer,
   name: 'rxreqbody',
+  advance: (reception) => reception.extend('req', 'whole'),
   help: 'Receives the body that follows `rxreqhdrs`.',
   run: ({ peer }) => receiveBody(peer, peer.request, { unstated: 'empty' }),
 });
@@ -122,6 +125,7 @@ const rxreqbody = peerVerb({
 const rxresp = peerVerb({
   ...onClient,
   name: 'rxresp',
+  advance: (reception, call) => reception.receive('resp', call.has('-no_obj') ? 'head' : 'whole'),
   help: 'Receives a response, and its body unless the request was HEAD. A 200 that states no length lasts until the connection closes.',
   options: { '-no_obj': { help: 'Reads no body, whatever the headers say.' } },
   async run({ peer }, call) {
@@ -135,6 +139,7 @@ const rxresp = peerVerb({
 const rxresphdrs = peerVerb({
   ...onClient,
   name: 'rxresphdrs',
+  advance: (reception) => reception.receive('resp', 'head'),
   help: 'Receives the head of a response.',
   run: ({ peer }) => receiveHead(peer, 'response'),
 });
@@ -142,6 +147,7 @@ const rxresphdrs = peerVerb({
 const rxrespbody = peerVerb({
   ...onClient,
   name: 'rxrespbody',
+  advance: (reception) => reception.extend('resp', 'whole'),
   help: 'Receives the body that follows `rxresphdrs`, or the rest of it.',
   options: {
     '-max': {
@@ -159,6 +165,7 @@ const rxrespbody = peerVerb({
 const rxchunk = peerVerb({
   ...onClient,
   name: 'rxchunk',
+  advance: (reception) => reception.extend('resp', 'whole'),
   ignoresRest: true,
   help: 'Receives one chunk and adds it to the body.',
   async run({ peer }) {

@@ -76,6 +76,10 @@ function checkOrder(call: Call<Draft>, startOptions: Options): void {
 
 export const txreq = peerVerb<Draft>({
   name: 'txreq',
+  advance: (reception, call) => {
+    reception.sendRequest();
+    if (call.has('-up')) reception.receive('resp', 'whole');
+  },
   only: 'client',
   isHttp1Only: true,
   help: 'Sends a request. It gets `Host` if it is HTTP/1.1, `User-Agent`, and `Content-Length` if it has a body.',

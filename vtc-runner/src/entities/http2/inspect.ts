@@ -1,5 +1,5 @@
 // The verbs that look at what a stream has received.
-import { ExpectationFailure, type Word } from '../../engine/index.js';
+import { COUNTS, ExpectationFailure, TRUTHS, type Range, type Word } from '../../engine/index.js';
 import {
   ERROR_NAMES,
   Flag,
@@ -8,8 +8,9 @@ import {
   type FrameType,
 } from '../../wire/frames.js';
 import type { Field, HeaderTable } from '../../wire/hpack-table.js';
-import { fieldVerbs } from '../http/added-fields.js';
 import { beforeNul, saveBody, unzip } from '../http/bodies.js';
+import { fieldVerbs } from '../http/field-verbs.js';
+import { MESSAGE_RANGES } from '../http/fields.js';
 import { peerVerb } from '../http/peer.js';
 import { describeFrame } from './describe.js';
 import type { ReceivedFrame, Stream, StreamContext } from './stream.js';
@@ -81,6 +82,20 @@ const PSEUDO_HEADERS = new Map([
 
 const MESSAGE_PARTS = [...PSEUDO_HEADERS.keys(), 'body', 'bodylen'];
 
+const TABLE_FIELD = /^tbl\.(enc|dec)(?:\.(size|maxsize|length)|\[(\d+)\]\.(key|value))$/;
+
+const ERRORS: Range = {
+  description: `a number, or one of ${ERROR_NAMES.join(', ')}`,
+  has: (text) => COUNTS.has(text) || ERROR_NAMES.includes(text),
+};
+
+function rangeOf(field: string): Range | undefined {
+  if (/\.(?:ack|exclusive|push)$/.test(field)) return TRUTHS;
+  if (field.endsWith('.err')) return ERRORS;
+  // A window may be negative.
+  return /(?:\.data|\.debug|window)$/.test(field) ? undefined : COUNTS;
+}
+
 function messageValue({ body }: Stream, fields: readonly Field[], part: string): Value {
   if (part === 'body') return beforeNul(body);
   if (part === 'bodylen') return body?.length ?? 0;
@@ -100,7 +115,7 @@ function resolve(stream: Stream, word: Word): Value {
   const { encoderTable, decoderTable } = stream.session;
   const [, side, part] = /^(req|resp)\.([^]*)$/.exec(text) ?? [];
   if (side) return messageValue(stream, side === 'req' ? stream.request : stream.response, part);
-  const table = /^tbl\.(enc|dec)(?:\.(size|maxsize|length)|\[(\d+)\]\.(key|value))$/.exec(text);
+  const table = TABLE_FIELD.exec(text);
   if (table) return tableValue(table[1] === 'enc' ? encoderTable : decoderTable, table);
   const reading = FIELDS.get(text);
   if (reading) return reading(stream, word);
@@ -113,10 +128,20 @@ function listed(names: Iterable<string>): string {
 
 const readingVerbs = fieldVerbs<StreamContext>(
   {
-    names: [...FIELDS.keys(), ...MESSAGE_PARTS.flatMap((part) => [`req.${part}`, `resp.${part}`])],
+    ranges: new Map([
+      ...[...FIELDS.keys()].map((name) => [name, rangeOf(name)] as const),
+      ...['req', 'resp'].flatMap((side) =>
+        MESSAGE_PARTS.map((part) => [`${side}.${part}`, MESSAGE_RANGES[part]] as const),
+      ),
+    ]),
+    pattern: TABLE_FIELD,
+    hasPseudoHeaders: true,
     resolve: ({ stream }, word) => resolve(stream, word)?.toString(),
     body: ({ stream }) => stream.body,
-    header: ({ stream }, name) => messageValue(stream, stream.response, `http.${name}`)?.toString(),
+    headers({ stream }, side) {
+      const fields = side === 'req' ? stream.request : stream.response;
+      return fields.length > 0 || stream.frame ? fields : undefined;
+    },
   },
   [
     'Fails unless the relation holds. Each side is plain text, the name of an HTTP/2 error, or a field.',

@@ -1,7 +1,7 @@
 // The verbs that receive frames.
 import type { Verb } from '../../engine/index.js';
 import { Flag, type FrameType } from '../../wire/frames.js';
-import { peerVerb, type Role } from '../http/peer.js';
+import { peerVerb, type PeerVerb, type Role } from '../http/peer.js';
 import type { Stream, StreamContext } from './stream.js';
 
 async function receiveMessage(stream: Stream): Promise<void> {
@@ -16,11 +16,16 @@ async function receiveMessage(stream: Stream): Promise<void> {
   while (frame && !(frame.flags & Flag.endStream));
 }
 
+function bringing(part: 'head' | 'whole'): PeerVerb<StreamContext, void>['advance'] {
+  return (reception, _, role) => reception.extend(role === 'client' ? 'resp' : 'req', part);
+}
+
 function messageVerb(name: string, only: Role, message: string): Verb<StreamContext> {
   return peerVerb<void, StreamContext>({
     name,
     only,
     ignoresRest: true,
+    advance: bringing('whole'),
     help: `Receives a whole ${message}: HEADERS, any CONTINUATION, and DATA up to END_STREAM.`,
     options: { '-no_obj': { help: 'Has no effect: HTTP/2 says itself whether a body follows.' } },
     async run({ stream, peer }) {
@@ -41,6 +46,10 @@ function seriesVerb(name: string, first: FrameType): Verb<StreamContext> {
       : (['CONTINUATION', Flag.endHeaders, 'END_HEADERS'] as const);
   return peerVerb<void, StreamContext>({
     name,
+    advance:
+      first === 'PUSH_PROMISE'
+        ? (reception) => reception.extend('req', 'head')
+        : bringing(first === 'DATA' ? 'whole' : 'head'),
     help: `Receives a ${first} frame.`,
     options: {
       '-some': { values: ['COUNT'], help: `Goes on with ${later} frames, to this many in all.` },
@@ -61,6 +70,7 @@ function frameVerb(name: string, ...type: FrameType[]): Verb<StreamContext> {
   return peerVerb<void, StreamContext>({
     name,
     ignoresRest: true,
+    advance: type.length > 0 ? undefined : bringing('whole'),
     help: type.length > 0 ? `Receives a ${type[0]} frame.` : 'Receives a frame of any type.',
     run: ({ stream }) => stream.receive(...type),
   });

@@ -3,6 +3,7 @@ import { encodeFrame, type Contents, type Frame, type FrameType } from '../../wi
 import type { Field } from '../../wire/hpack-table.js';
 import { Background } from '../background.js';
 import type { PeerContext } from '../http/peer.js';
+import { Reception } from '../http/reception.js';
 import { Change } from '../sockets/change.js';
 import { describeFields, describeFrame } from './describe.js';
 import type { Session, Windows } from './session.js';
@@ -23,6 +24,7 @@ export class Stream {
   readonly windows: Windows;
   /** Frames that have arrived, and that the script has not asked for yet. */
   readonly queue: ReceivedFrame[] = [];
+  readonly reception = new Reception();
   readonly attention = new Change();
   commands: Word | undefined;
   /** The last that the script asked for. */

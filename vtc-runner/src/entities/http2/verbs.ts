@@ -22,9 +22,9 @@ const streamVerbs: VerbTable<StreamContext> = {
 };
 
 function start(stream: Stream): void {
-  const { actor, commands } = stream;
+  const { actor, commands, reception } = stream;
   const { peer } = stream.session;
-  const context = { script: peer.script, actor, peer, stream };
+  const context = { script: peer.script, actor, peer, stream, reception };
   stream.background.start(async () => commands && actor.run(commands, streamVerbs, context));
 }
 

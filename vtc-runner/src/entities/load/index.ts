@@ -90,6 +90,7 @@ export const load = verb<Context, Target>({
       apply: ({ load, caller }) => load.stop(caller),
     },
     '-expect': {
+      asserts: true,
       values: ['TALLY', 'OPERATOR', 'VALUE'],
       help: 'Checks a tally as it stands now. VALUE may be another tally.',
       apply: ({ load, caller }, ...relation) => load.expect(caller, relation),

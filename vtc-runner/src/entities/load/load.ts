@@ -1,5 +1,7 @@
 import {
+  COUNTS,
   didYouMean,
+  vainRelation,
   expectRelation,
   ScriptError,
   type Actor,
@@ -68,7 +70,13 @@ export class Load implements Entity {
   expect(caller: Actor, relation: readonly Word[]): void {
     const { run } = this.started(caller);
     this.read(run, relation[0]);
-    expectRelation(relation, ({ text }) => String(run.tally.get(text) ?? text));
+    const isField = (text: string): boolean => run.tally.get(text) !== undefined;
+    expectRelation(
+      { script: this.script, actor: caller },
+      relation,
+      ({ text }) => String(run.tally.get(text) ?? text),
+      vainRelation(relation, { isField, rangeOf: () => COUNTS }),
+    );
   }
 
   async finish(top: Actor): Promise<void> {

@@ -20,6 +20,7 @@ import {
   type Script,
   type Word,
 } from '../../engine/index.js';
+import { FINAL_WAIT_SECONDS } from '../../engine/outstanding.js';
 import { withoutCoverageMarks } from '../../vcl-files/coverage-counter.js';
 import { Background } from '../background.js';
 import { describeRecord } from '../varnish/log-tracer.js';
@@ -30,8 +31,6 @@ import type { Step } from './steps.js';
 const LATER_RECORDS_KEPT = 500;
 /** A daemon logs the end of a transaction a moment after its client has finished. */
 const LENIENT_WAIT_SECONDS = 1;
-/** No client runs by then, so only the daemon's own timers can still make a record. */
-const FINAL_WAIT_SECONDS = 5;
 
 const compileScriptPattern: PatternCompiler = (pattern, ignoreCase) =>
   compilePattern(pattern, { ignoreCase });
@@ -73,6 +72,7 @@ export class LogExpect implements Entity {
     await caller.wait(`the log of ${this.daemon.name}`, driver.catchUp());
     const matcher = new Matcher(this.steps, this.expectsFailure);
     this.matcher = matcher;
+    for (const { at } of this.steps) this.script.markChecked(at);
     this.mismatch = undefined;
     this.later = [];
     this.startedByCommand = caller.commandCount;
@@ -100,8 +100,8 @@ export class LogExpect implements Entity {
     if (this.startedByCommand === top.commandCount)
       return this.actor.fail(new ExpectationFailure(message, { at }));
     if (!this.script.settings.lenient) {
-      const hint = `It was given ${FINAL_WAIT_SECONDS} s, and ${wait} waits longer. varnishtest would not notice this, and --lenient excuses it.`;
-      return this.actor.fail(new ExpectationFailure(message, { at, hint }));
+      const hint = `It was given ${FINAL_WAIT_SECONDS} s, and ${wait} waits longer.`;
+      return this.actor.fail(new ExpectationFailure(message, { at, hint, isExcusable: true }));
     }
     this.actor.warn(message, at, `${wait} makes that a failure.`);
     this.isWatching = false;

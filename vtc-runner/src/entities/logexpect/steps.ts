@@ -87,6 +87,8 @@ export const stepVerbs: VerbTable<StepContext> = {
   verbs: [
     verb<StepContext>({
       name: 'expect',
+      asserts: true,
+      checksLater: true,
       values: ['SKIP', 'VXID', 'TAG', '[PATTERN]'],
       help: 'Expects a record after at most SKIP others. `*` stands for any number, id or tag, and `=` for the id or tag of the last match. Neighbouring lines whose SKIP is `?` match the next records in any order.',
       check: parseExpect,
@@ -94,6 +96,8 @@ export const stepVerbs: VerbTable<StepContext> = {
     }),
     verb<StepContext>({
       name: 'fail',
+      asserts: true,
+      checksLater: true,
       values: ['add|clear', '[VXID]', '[TAG]', '[PATTERN]'],
       help: '`fail add` makes any later record that matches a failure, until `fail clear`, which must come before the end, except under `-err`.',
       check: parseFail,
@@ -101,6 +105,8 @@ export const stepVerbs: VerbTable<StepContext> = {
     }),
     verb<StepContext>({
       name: 'abort',
+      asserts: true,
+      checksLater: true,
       help: 'Fails the script if the lines before it have all matched.',
       run: ({ steps }, { command }) => steps.push({ kind: 'abort', at: command.span }),
     }),

@@ -9,7 +9,9 @@ import {
   didYouMean,
   ScriptError,
   verb,
+  type Call,
   type Context,
+  type Critic,
   type Option,
   type Word,
 } from '../../engine/index.js';
@@ -36,16 +38,22 @@ function filterSwitch(help: string, apply: (filter: RecordFilter) => unknown): O
   return {
     values: ['[1]'],
     help,
-    apply: ({ actor, watcher }, ignored?: Word) => {
-      if (ignored?.quoting === 'braced') {
-        actor.warn(
-          'The option before this block takes it as its value, so it is never checked. Put 1 between them.',
-          ignored.span,
-        );
-      }
-      apply(watcher.filter);
-    },
+    apply: ({ watcher }) => apply(watcher.filter),
   };
+}
+
+function objectToSwallowedBlock({ options }: Call<never>, critic: Critic): void {
+  for (const {
+    name,
+    values: [value],
+    declaration,
+  } of options) {
+    if (declaration.values?.[0] !== '[1]' || value?.quoting !== 'braced') continue;
+    const message = `${name} takes this block as its value, so it is never checked`;
+    critic.object(
+      new ScriptError(message, { at: value.span, hint: `Write ${name} 1 before the block.` }),
+    );
+  }
 }
 
 function filterRule(letter: 'i' | 'I' | 'x' | 'X', value: string, help: string): Option<Target> {
@@ -74,6 +82,18 @@ function parseGrouping(word: Word): Grouping {
 async function define({ script, actor, watcher }: Target, specification: Word): Promise<void> {
   const steps: Step[] = [];
   await actor.run(specification, stepVerbs, { script, actor, steps });
+  const idle = steps.find(
+    ({ kind }, index) => kind === 'forbid' && steps[index + 1]?.kind === 'allowAll',
+  );
+  if (idle) {
+    const hint = 'Put an "expect" for the last record that matters before "fail clear".';
+    actor.object(
+      new ScriptError('This is cleared before any record is read, so it cannot fail', {
+        at: idle.at,
+        hint,
+      }),
+    );
+  }
   watcher.steps = steps;
 }
 
@@ -169,7 +189,9 @@ logexpect l1 -wait`,
     '-wait': waitOption,
     '-run': { help: '-start, then -wait.', apply: ({ actor, watcher }) => watcher.start(actor) },
   },
+  foresee: objectToSwallowedBlock,
   run: ({ script, actor }, call) => {
+    objectToSwallowedBlock(call, actor);
     const [name] = call.values;
     const watcher = script.entity(LogExpect, name, () => new LogExpect(script, name.text));
     return applyInTurn(call, { script, actor, watcher, background: watcher.background }, actor);

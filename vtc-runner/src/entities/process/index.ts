@@ -68,16 +68,18 @@ const lifeOptions: Record<string, Option<Process>> = {
   '-expect-exit': {
     values: ['CODE'],
     help: 'The exit code that it must have. By default 0.',
-    apply: ({ expected }, code) => (expected.code = code.integer(0, 255)),
+    apply: (target, code) => target.expectEnding({ code: code.integer(0, 255) }, code),
   },
   '-expect-signal': {
     values: ['SIGNAL'],
     help: 'The signal that must end it, or after a minus, one that may.',
-    apply({ expected }, signal) {
+    apply(target, signal) {
       const number = signalNumber(signal) || undefined;
       const isOptional = signal.text.startsWith('-');
-      expected.signal = isOptional ? undefined : number;
-      expected.allowedSignal = isOptional ? number : undefined;
+      target.expectEnding(
+        { signal: isOptional ? undefined : number, allowedSignal: isOptional ? number : undefined },
+        signal,
+      );
     },
   },
   '-allow-core': { help: 'Has no effect: a core dump is judged by its signal alone.' },

@@ -10,6 +10,7 @@ import {
   type Entity,
   type Script,
   type Span,
+  type Word,
 } from '../../engine/index.js';
 import { Background } from '../background.js';
 import { Change } from '../sockets/change.js';
@@ -38,6 +39,8 @@ export class Process implements Entity {
   /** Present from its start until it has ended. */
   private run: TerminalRun | undefined;
   private startedAt: Span | undefined;
+  /** Where the script says how it must end, until an end has been compared with that. */
+  private uncheckedEnding: Span | undefined;
   private recentErrors = '';
   private readonly outputFile: string;
   private readonly errorFile: string;
@@ -84,8 +87,14 @@ export class Process implements Entity {
       this.run = undefined;
       script.macros.undefine(`${name}_pid`);
       this.activity.announce();
+      this.uncheckedEnding = undefined;
       this.expected.check(name, ending, this.recentErrors, this.startedAt);
     });
+  }
+
+  expectEnding(ending: Partial<ExpectedEnding>, { span }: Word): void {
+    Object.assign(this.expected, ending);
+    this.uncheckedEnding = span;
   }
 
   kill(signal: number): void {
@@ -108,6 +117,15 @@ export class Process implements Entity {
   }
 
   async finish(top: Actor): Promise<void> {
+    if (!this.run && this.uncheckedEnding) {
+      const message = `${this.name} does not run after this, so nothing checks how it ends`;
+      top.object(
+        new ScriptError(message, {
+          at: this.uncheckedEnding,
+          hint: 'Put it before -start or -run.',
+        }),
+      );
+    }
     if (!this.run) return;
     this.kill(constants.signals.SIGTERM);
     const message = `${this.name} did not end within ${STOP_SECONDS} s of the script's last SIGTERM`;

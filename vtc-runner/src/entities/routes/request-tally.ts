@@ -1,5 +1,8 @@
 import {
+  COUNTS,
   ExpectationFailure,
+  vainRelation,
+  type ScriptError,
   expectRelation,
   type Actor,
   type Script,
@@ -12,6 +15,13 @@ import { RoutePattern } from './pattern.js';
 const PATIENCE_SECONDS = 5;
 const MOST_DISTINCT_REQUESTS = 100_000;
 const REQUESTS_SHOWN = 10;
+
+export function vainCount(relation: readonly Word[]): ScriptError | undefined {
+  return vainRelation(relation, {
+    isField: (text) => text === relation[0].text,
+    rangeOf: () => COUNTS,
+  });
+}
 
 /** The requests that a server has received. */
 export class RequestTally {
@@ -38,6 +48,8 @@ export class RequestTally {
     const [what, operator, wanted] = relation;
     const pattern = what.text === 'requests' ? undefined : new RoutePattern(what);
     const limit = wanted.integer();
+    const mistake = vainCount(relation);
+    if (mistake) waiter.object(mistake);
     let isLate = false;
     const timer = this.script.host.clock.after(PATIENCE_SECONDS, () => {
       isLate = true;
@@ -46,7 +58,7 @@ export class RequestTally {
     try {
       for (;;) {
         const count = this.countOf(pattern);
-        const failure = this.compare(relation, count);
+        const failure = this.compare(waiter, relation, count);
         if (!failure) return;
         if (isLate || count > limit || operator.text.startsWith('<')) throw failure;
         await waiter.wait(`${this.name} to get more requests`, this.arrival.next());
@@ -54,6 +66,12 @@ export class RequestTally {
     } finally {
       timer.cancel();
     }
+  }
+
+  /** The latest kinds of request, for a report. */
+  lines(): string[] {
+    const latest = [...this.counts].slice(-REQUESTS_SHOWN);
+    return latest.map(([request, times]) => `${this.name} got ${times} of ${request}`);
   }
 
   private countOf(pattern: RoutePattern | undefined): number {
@@ -64,15 +82,19 @@ export class RequestTally {
     return fitting.reduce((sum, [, count]) => sum + count, 0);
   }
 
-  private compare(relation: readonly Word[], count: number): ExpectationFailure | undefined {
+  private compare(
+    actor: Actor,
+    relation: readonly Word[],
+    count: number,
+  ): ExpectationFailure | undefined {
     try {
-      expectRelation(relation, (word) => (word === relation[0] ? String(count) : word.text));
+      expectRelation({ script: this.script, actor }, relation, (word) =>
+        word === relation[0] ? String(count) : word.text,
+      );
       return undefined;
     } catch (error) {
       if (!(error instanceof ExpectationFailure)) throw error;
-      const latest = [...this.counts].slice(-REQUESTS_SHOWN);
-      const details = latest.map(([request, times]) => `${this.name} got ${times} of ${request}`);
-      return new ExpectationFailure(error.message, { ...error.facts, details });
+      return new ExpectationFailure(error.message, { ...error.facts, details: this.lines() });
     }
   }
 }

@@ -71,6 +71,7 @@ export class Router {
       if (link.unread === '') return;
       await peer.forgiving(() => receiveRequest(peer));
       if (peer.bodyBytes === undefined) return;
+      peer.reception.receive('req', 'whole');
       await actor.run(this.routeFor(peer).commands, httpVerbs, { script, actor, peer });
       if (isLastRequest(peer)) return;
     }

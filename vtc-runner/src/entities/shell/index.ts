@@ -3,8 +3,10 @@ import {
   compilePattern,
   ExpectationFailure,
   ScriptError,
+  vainPattern,
   verb,
   type Call,
+  type Critic,
   type Word,
 } from '../../engine/index.js';
 import { runShell, type ShellOutcome } from './run.js';
@@ -20,6 +22,7 @@ export const shell = verb({
 	exit 3
 }`,
   needsRealWorld: true,
+  asserts: true,
   operand: { help: 'The command. Words after it are ignored.', values: ['COMMAND'] },
   options: {
     '-err': { help: 'Expects any exit but 0.' },
@@ -30,11 +33,15 @@ export const shell = verb({
     '-expect': { help: 'Expects the output to contain the text.', values: ['TEXT'] },
     '-match': { help: 'Expects the output to match the pattern.', values: ['PATTERN'] },
   },
-  check: (call) => void commandOf(call),
+  check(call, context) {
+    commandOf(call);
+    objectToVainOutput(call, context);
+  },
   async run(context, call) {
+    objectToVainOutput(call, context.actor);
     const outcome = await runShell(context, commandOf(call).text);
-    expectExit(call, outcome);
-    expectOutput(call, outcome);
+    expectExit(call, outcome, context.actor);
+    expectOutput(call, outcome, context.actor);
   },
 });
 
@@ -44,35 +51,53 @@ function commandOf(call: Call): Word {
   throw new ScriptError('shell is missing its COMMAND', { at: call.command.span });
 }
 
-function expectExit(call: Call, outcome: ShellOutcome): void {
+function objectToVainOutput({ options }: Call, critic: Critic): void {
+  for (const {
+    name,
+    values: [wanted],
+  } of options.filter(isAboutOutput)) {
+    const mistake = name === '-match' ? vainPattern(wanted) : undefined;
+    if (mistake) critic.object(mistake);
+    if (name === '-expect' && wanted.text === '')
+      critic.object(
+        new ScriptError('Any output contains the empty text', {
+          at: wanted.span,
+          hint: 'For no output at all, write -match {^$}.',
+        }),
+      );
+  }
+}
+
+function expectExit(call: Call, outcome: ShellOutcome, critic: Critic): void {
   const last = call.options.findLast(({ name }) => name === '-err' || name === '-exit');
   const wanted = last?.name === '-err' ? 'an error' : (last?.values[0].integer() ?? 0);
   if (wanted === 'an error' ? outcome.code !== 0 : outcome.code === wanted) return;
-  throw new ExpectationFailure(`Expected the command to exit with ${wanted}`, {
+  const failure = new ExpectationFailure(`Expected the command to exit with ${wanted}`, {
     at: call.command.words[0].span,
     label: outcome.signal ? `was ended by ${outcome.signal}` : `exited with ${outcome.code}`,
     details: lastLines(outcome),
   });
+  // varnishtest takes a signal for exit code 0.
+  if (!outcome.signal || wanted !== 0) throw failure;
+  critic.object(failure);
 }
 
-function expectOutput(call: Call, outcome: ShellOutcome): void {
+function expectOutput(call: Call, outcome: ShellOutcome, critic: Critic): void {
+  const { output } = outcome;
   for (const {
     name,
-    values: [{ text, span: at }],
-  } of call.options.filter(isAboutOutput)) {
+    values: [wanted],
+  } of call.options.filter(isAboutOutput).reverse()) {
+    const { text, span: at } = wanted;
     const isPattern = name === '-match';
-    if (
-      isPattern ? compilePattern(text, { at }).test(outcome.output) : outcome.output.includes(text)
-    )
-      continue;
-    throw new ExpectationFailure(
+    if (isPattern ? compilePattern(text, { at }).test(output) : output.includes(text)) continue;
+    const failure = new ExpectationFailure(
       `Expected the output to ${isPattern ? 'match' : 'contain'} ${brief(text)}`,
-      {
-        at,
-        label: `was ${brief(outcome.output)}`,
-        details: lastLines(outcome),
-      },
+      { at, label: `was ${brief(output)}`, details: lastLines(outcome) },
     );
+    // varnishtest looks only at the last of several.
+    if (wanted === call.value(name)) throw failure;
+    critic.object(failure);
   }
 }
 

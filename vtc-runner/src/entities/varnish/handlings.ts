@@ -1,6 +1,6 @@
 import { parseRelation, Tag, type LogRecord } from '../../../../daemon/src/index.js';
 
-const HANDLINGS = ['hit', 'miss', 'pass', 'pipe', 'synth'];
+export const HANDLINGS = ['hit', 'miss', 'pass', 'pipe', 'synth'];
 
 const REQUESTS_KEPT = 10_000;
 

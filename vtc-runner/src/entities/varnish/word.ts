@@ -2,6 +2,7 @@ import { CliStatus } from '../../../../daemon/src/index.js';
 import {
   compilePattern,
   ExpectationFailure,
+  vainPattern,
   verb,
   type Context,
   type Option,
@@ -61,6 +62,7 @@ const VCL_OPTIONS: Options = {
       daemon.useVcl(actor, new InlineVcl(word, syntax, backendDeclarations(script, actor))),
   },
   '-errvcl': {
+    asserts: true,
     values: ['TEXT', 'VCL'],
     help: 'Expects VCL to be refused, with a message that contains TEXT.',
     apply: expectRefusal,
@@ -103,23 +105,27 @@ const CLI_OPTIONS: Options = {
     apply: ({ actor, daemon }, command) => daemon.ask(actor, command.text),
   },
   '-cliok': {
+    asserts: true,
     values: ['COMMAND'],
     help: 'Sends a CLI command, and expects status 200.',
     apply: ({ actor, daemon }, command) =>
       daemon.expectStatus(actor, command.text, CliStatus.ok, command.span),
   },
   '-clierr': {
+    asserts: true,
     values: ['STATUS', 'COMMAND'],
     help: 'Sends a CLI command, and expects STATUS.',
     apply: ({ actor, daemon }, status, command) =>
       daemon.expectStatus(actor, command.text, status.integer(), status.span),
   },
   '-cliexpect': {
+    asserts: true,
     values: ['PATTERN', 'COMMAND'],
     help: 'Sends a CLI command, and expects its answer to match, whatever the status.',
     apply: expectAnswer,
   },
   '-clijson': {
+    asserts: true,
     values: ['COMMAND'],
     help: 'Sends a CLI command, and expects status 200 and valid JSON.',
     apply: expectJson,
@@ -128,6 +134,7 @@ const CLI_OPTIONS: Options = {
 
 const TELEMETRY_OPTIONS: Options = {
   '-expect': {
+    asserts: true,
     values: ['PATTERN', '[OPERATOR]', '[VALUE]'],
     help: 'Waits up to five seconds for the first counter that fits PATTERN to compare so with a number or another counter. `!PATTERN` waits until none fits. "MAIN." may be left out.',
     apply: ({ actor, daemon }, pattern, operator, value) =>
@@ -168,6 +175,8 @@ async function expectRefusal(
 async function expectAnswer({ actor, daemon }: Target, wanted: Word, command: Word): Promise<void> {
   const pattern = compilePattern(wanted.text, { at: wanted.span });
   const { status, text } = await daemon.ask(actor, command.text);
+  const mistake = vainPattern(wanted);
+  if (mistake) actor.object(mistake);
   if (pattern.test(text)) return;
   throw new ExpectationFailure(`The answer of ${daemon.name} to "${command.text}" does not match`, {
     at: wanted.span,
@@ -219,9 +228,12 @@ varnish v1 -expect cache_hit == 1`,
     ...CLI_OPTIONS,
     ...TELEMETRY_OPTIONS,
   },
-  check({ options }) {
-    for (const { name, values } of options)
+  check({ options }, context) {
+    for (const { name, values } of options) {
       if (name === '-expect') parseCounterExpectation(values[0], values[1], values[2]);
+      const mistake = name === '-cliexpect' ? vainPattern(values[0]) : undefined;
+      if (mistake) context.object(mistake);
+    }
   },
   run: ({ script, actor }, call) => {
     const [name] = call.values;
