@@ -51,7 +51,7 @@ function gapAnnotations(coverage: FileCoverage): string[] {
 }
 
 function annotationsOf(test: TestResult): string[] {
-  const { failure, warnings = [], cell } = test;
+  const { failure, warnings = [], cell, skippedAt } = test;
   const file = cell?.script ?? test.file;
   const outcome = outcomeOf(test);
   const level = LEVELS[outcome];
@@ -60,10 +60,9 @@ function annotationsOf(test: TestResult): string[] {
   );
   if (!level) return annotations;
   const title = `${HEADINGS[outcome]}${cell ? ` on ${oneLine(cell.target)}` : ''}: ${failure ? headline(failure).slice(0, 200) : oneLine(file)}`;
-  return [
-    annotation(level, file, failure?.place, title, failureLines(test).join('\n')),
-    ...annotations,
-  ];
+  const place =
+    failure?.place ?? (skippedAt && { ...skippedAt, column: 1, length: 0, excerpt: [] });
+  return [annotation(level, file, place, title, failureLines(test).join('\n')), ...annotations];
 }
 
 function annotation(
@@ -94,11 +93,16 @@ export function renderJobSummary(run: RunResult): string {
       .slice(0, SUMMARY_CHARACTERS / 2);
     text += `<pre>${escapeHtml(table).replaceAll('\n', '&#10;')}</pre>\n\n`;
   }
+  const tests = [...run.tests, ...absentees(run)];
   for (const [outcome, heading] of Object.entries(HEADINGS)) {
-    for (const test of run.tests.filter((each) => outcomeOf(each) === outcome)) {
+    for (const test of tests.filter((each) => outcomeOf(each) === outcome)) {
       if (text.length > SUMMARY_CHARACTERS) return `${text}The rest is in the job's log.\n`;
       // One line of HTML: Markdown starts again after an empty line, and only then.
-      const evidence = escapeHtml(failureLines(test).join('\n')).replaceAll('\n', '&#10;');
+      const evidence = escapeHtml(
+        failureLines(test)
+          .join('\n')
+          .slice(0, SUMMARY_CHARACTERS / 2),
+      ).replaceAll('\n', '&#10;');
       const name = escapeHtml(oneLine(test.file));
       text += `<details${outcome === 'failed' ? ' open' : ''}><summary>${heading}: <code>${name}</code></summary><pre>${evidence}</pre></details>\n\n`;
     }

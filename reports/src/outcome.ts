@@ -1,5 +1,6 @@
 import { shortfall } from './coverage/totals.js';
 import type { RunResult, TestResult } from './results.js';
+import { skipFailure } from './skips.js';
 
 /** `status`, with the two kinds that are reported apart. Only `failed` fails a run. */
 export type Outcome = 'passed' | 'failed' | 'skipped' | 'flaky' | 'knownFailure';
@@ -27,7 +28,8 @@ export function hasFailed(run: RunResult): boolean {
     tally(run.tests).failed > 0 ||
     !!run.interrupted ||
     run.missingShards !== undefined ||
-    coverageFailure(run) !== undefined
+    coverageFailure(run) !== undefined ||
+    skipFailure(run) !== undefined
   );
 }
 
@@ -44,6 +46,7 @@ export function remarks(run: RunResult): string[] {
     run.interrupted && 'interrupted',
     run.missingShards && `missing shard ${run.missingShards.join(', ')}`,
     coverageFailure(run),
+    skipFailure(run) && 'nothing was checked',
     run.notRun && `${run.notRun.length} not run`,
     flaky > 0 && `${flaky} flaky`,
     knownFailure > 0 && `${knownFailure} known ${knownFailure === 1 ? 'failure' : 'failures'}`,
@@ -55,6 +58,7 @@ export function remarks(run: RunResult): string[] {
 export function absentees(run: RunResult): TestResult[] {
   const { notRun = [], missingShards = [] } = run;
   const shortfalls = [coverageFailure(run)].filter((message) => message !== undefined);
+  const skips = [skipFailure(run)].filter((each) => each !== undefined);
   const absent = { durationMs: 0, mode: 'real' } as const;
   const failure = { kind: 'harness', message: 'Its report is missing' } as const;
   return [
@@ -75,6 +79,13 @@ export function absentees(run: RunResult): TestResult[] {
       file: 'coverage',
       status: 'failed',
       failure: { kind: 'expectation', message },
+    })),
+    ...skips.map((failure): TestResult => ({
+      ...absent,
+      file: 'the run',
+      status: 'failed',
+      failure,
+      skippedAt: run.tests[0]?.skippedAt,
     })),
   ];
 }

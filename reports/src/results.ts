@@ -9,6 +9,8 @@ export interface RunResult {
   readonly durationMs: number;
   /** The run was ended from outside, and `tests` holds only what had started. */
   readonly interrupted?: boolean;
+  /** Of a run with `--lenient`, which passes even if every script was skipped. */
+  readonly lenient?: boolean;
   /** Scripts that were selected but never started. */
   readonly notRun?: readonly string[];
   readonly shard?: Shard;
@@ -58,6 +60,8 @@ export interface TestResult {
   readonly title?: string;
   readonly failure?: Failure;
   readonly skipReason?: string;
+  /** The command that skipped it, which may be in an included file. */
+  readonly skippedAt?: Pick<Place, 'file' | 'line'>;
   readonly warnings?: readonly Diagnostic[];
   /** Present for a failure, and whenever a reporter asked for it. */
   readonly trace?: readonly TraceEvent[];

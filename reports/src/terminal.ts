@@ -1,7 +1,8 @@
 import { coverageTable } from './coverage/text.js';
 import { diagnosticLines, failureLines, indent } from './failure.js';
-import { outcomeOf, remarks, tally, totalsLine, type Outcome } from './outcome.js';
-import type { RunResult, TestResult, TraceEvent } from './results.js';
+import { hasFailed, outcomeOf, remarks, tally, totalsLine, type Outcome } from './outcome.js';
+import type { Failure, RunResult, TestResult, TraceEvent } from './results.js';
+import { skipFailure } from './skips.js';
 import { detailLines, formatDuration, oneLine, type Palette } from './text.js';
 
 export type Verbosity = 'quiet' | 'normal' | 'verbose';
@@ -71,16 +72,23 @@ export function traceLines(trace: readonly TraceEvent[], palette: Palette): stri
   });
 }
 
+function skipLines({ message, details = [], hint }: Failure, palette: Palette): string[] {
+  const lines = [...details, ...(hint ? [hint] : [])];
+  return [`${palette.red('FAIL')} ${message}`, ...lines.map(oneLine).map(indent), ''];
+}
+
 /** Names the failures again, since they may have scrolled away, and ends with the totals. */
 export function renderSummary(run: RunResult, palette: Palette): string {
   const failed = run.tests.filter((test) => outcomeOf(test) === 'failed');
   const counts = tally(run.tests);
   const said = remarks(run).join(', ');
+  const skips = skipFailure(run);
   const lines = [
     ...(run.coverage ? ['', ...coverageTable(run.coverage)] : []),
     ...(run.tests.length > 1 ? ['', ...failed.map(({ file }) => `Failed: ${oneLine(file)}`)] : []),
+    ...(skips ? skipLines(skips, palette) : []),
     ...(said ? [palette.yellow(said)] : []),
-    palette[counts.failed > 0 ? 'red' : 'green'](totalsLine(counts)),
+    palette[hasFailed(run) ? 'red' : 'green'](totalsLine(counts)),
   ];
   return `${lines.join('\n')}\n`;
 }

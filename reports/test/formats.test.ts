@@ -103,7 +103,8 @@ describe('the GitHub report', () => {
 
 describe('the other reports', () => {
   it('JSON reads back as the run', () => {
-    const { tests, ...rest } = JSON.parse(renderJson(RUN));
+    const { tests, outcome, ...rest } = JSON.parse(renderJson(RUN));
+    expect(outcome).to.equal('failed');
     expect({ ...rest, tests: tests.map(({ outcome: _, ...test }) => test) }).to.deep.equal(RUN);
   });
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { diagnosticLines } from '../../../reports/src/failure.js';
-import { findScripts } from '../suite/discovery.js';
+import { findMisnamed, findScripts } from '../suite/discovery.js';
 import { paletteFor } from './display.js';
 import { splitAssignment } from '../engine/job.js';
 import { assignment } from './values.js';
@@ -28,6 +28,8 @@ async function check(targets: readonly string[], flags: CheckFlags): Promise<voi
     macros: Object.fromEntries((flags.define ?? []).map(splitAssignment)),
     portable: flags.portable ?? false,
   });
+  for (const diagnostic of (await findMisnamed(targets, scripts)).values())
+    findings.push({ severity: 'error', diagnostic });
   const palette = paletteFor(process.stdout);
   for (const { severity, diagnostic } of findings) {
     process.stdout.write(`${diagnosticLines(severity, diagnostic, palette).join('\n')}\n\n`);

@@ -19,6 +19,7 @@ import { percentage } from './values.js';
 interface ReportFlags {
   readonly report?: readonly ReportTarget[];
   readonly minCoverage?: number;
+  readonly lenient?: boolean;
 }
 
 export function defineReport(command: Command): void {
@@ -26,6 +27,7 @@ export function defineReport(command: Command): void {
     .argument('<JSON...>', 'Reports that "vtc run --report json=FILE" wrote')
     .option('--report <kind=file>', REPORT_HELP, reportTarget)
     .option('--min-coverage <percent>', 'Fail if fewer lines of the VCL files ran', percentage)
+    .option('--lenient', 'Pass even if every script was skipped')
     .action(async (files: string[], flags: ReportFlags) => {
       try {
         await merge(files, flags);
@@ -40,7 +42,7 @@ export function defineReport(command: Command): void {
 
 async function merge(
   files: readonly string[],
-  { report: targets = [], minCoverage }: ReportFlags,
+  { report: targets = [], minCoverage, lenient }: ReportFlags,
 ): Promise<void> {
   const { coverage, ...merged } = mergeReports(
     files.map((name) => ({ name, run: readReport(name) })),
@@ -49,6 +51,7 @@ async function merge(
     throw new UsageError('These reports have no coverage. Make them with "vtc run --coverage".');
   const run = {
     ...merged,
+    lenient: lenient ?? merged.lenient,
     coverage: coverage && { ...coverage, minimumPercent: minCoverage ?? coverage.minimumPercent },
   };
   const stream = consoleFor(targets);
@@ -56,6 +59,6 @@ async function merge(
   prepareReports(targets);
   await writeReports(targets, run);
   for (const test of run.tests) stream.write(inert(renderTest(test, 'quiet', palette)));
-  stream.write(renderSummary(run, palette));
+  stream.write(inert(renderSummary(run, palette)));
   process.exitCode = hasFailed(run) ? 1 : 0;
 }

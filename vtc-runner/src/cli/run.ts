@@ -3,10 +3,11 @@ import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { hasFailed } from '../../../reports/src/outcome.js';
-import type { RunResult, Shard } from '../../../reports/src/results.js';
+import type { Diagnostic, RunResult, Shard } from '../../../reports/src/results.js';
 import { renderSummary } from '../../../reports/src/terminal.js';
+import { oneLine } from '../../../reports/src/text.js';
 import type { Settings } from '../engine/job.js';
-import { findScripts } from '../suite/discovery.js';
+import { findMisnamed, findScripts } from '../suite/discovery.js';
 import type { Executor } from '../suite/executor.js';
 import { createExecutors } from '../suite/executors.js';
 import { knownFailureMark, selectByName } from '../suite/selection.js';
@@ -15,7 +16,7 @@ import { lastFailures, readReport, rememberFailures } from '../suite/stored.js';
 import { Suite, type Plan } from '../suite/suite.js';
 import { UsageError } from '../suite/usage-error.js';
 import { applyConfig, CONFIG_FILE, type Config } from './config.js';
-import { Display } from './display.js';
+import { Display, inert } from './display.js';
 import { Interruption } from './interruption.js';
 import { pause } from './pause.js';
 import { consoleFor, needsCoverage, prepareReports, writeReports } from './reports.js';
@@ -44,6 +45,7 @@ class RunCommand {
   private readonly timings: RunResult | undefined;
   private readonly reportsTraces: boolean;
   private readonly interruption = new Interruption();
+  private misnamed: ReadonlyMap<string, Diagnostic> = new Map();
   private executors: readonly Executor[] = [];
 
   constructor(
@@ -91,7 +93,7 @@ class RunCommand {
         `Name a script or a folder, or list "scripts" in ${CONFIG_FILE}. See "vtc run --help".`,
       );
     }
-    const found = targets.length > 0 ? await findScripts(targets) : lastFailures();
+    const found = targets.length > 0 ? await this.find() : lastFailures();
     let files = selectByName(found, flags.match ?? [], flags.exclude ?? []);
     if (files.length === 0 && found.length > 0)
       throw new UsageError('No script is left by --match and --exclude');
@@ -104,6 +106,16 @@ class RunCommand {
     return flags.shard ? takeShard(files, flags.shard, durationsFrom(this.timings)) : { files };
   }
 
+  private async find(): Promise<string[]> {
+    const scripts = await findScripts(this.targets);
+    const misnamed = await findMisnamed(this.targets, scripts);
+    if (!this.settings.lenient) this.misnamed = misnamed;
+    else
+      for (const { message } of misnamed.values())
+        process.stderr.write(inert(`vtc: ${oneLine(message)}\n`));
+    return [...this.misnamed.keys(), ...scripts];
+  }
+
   private plan(scripts: readonly string[]): Plan {
     const { flags, timings } = this;
     const files = Array.from({ length: flags.repeat ?? 1 }, () => scripts).flat();
@@ -114,6 +126,7 @@ class RunCommand {
       bail: flags.bail ?? false,
       retries: flags.retries,
       minimumCoveragePercent: flags.minCoverage,
+      misnamed: this.misnamed,
       failOnSkip: flags.failOnSkip,
       knownFailure: (file) =>
         this.config.knownFailures.get(resolve(file)) ?? knownFailureMark(file),
@@ -138,7 +151,7 @@ class RunCommand {
     display.hideProgress();
     rememberFailures(run);
     await writeReports(flags.report ?? [], run).finally(() =>
-      stream.write(renderSummary(run, display.palette)),
+      stream.write(inert(renderSummary(run, display.palette))),
     );
     return run;
   }

@@ -4,6 +4,7 @@ import { LANGUAGE } from '../entities/index.js';
 import { ScriptError } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { Parser } from '../language/parser.js';
+import type { Span } from '../language/source.js';
 import { Includes } from './includes.js';
 import type { Job } from './job.js';
 import { needsRealWorld } from './verb.js';
@@ -13,6 +14,7 @@ import { Walker } from './walk.js';
 export interface Needs {
   realWorld?: string;
   simulation?: string;
+  simulationAt?: Span;
 }
 
 /** Where a script can run. A broken one fails in either place. */
@@ -25,6 +27,7 @@ export function needsOf({ file, settings }: Job, files: Files): Needs {
       const { verb, command, call, table } = visit;
       if (needsRealWorld(verb, command)) needs.realWorld ??= `it uses ${verb.name}`;
       if (verb.needsSimulation) needs.simulation ??= `it uses ${verb.name}`;
+      if (verb.needsSimulation) needs.simulationAt ??= command.span;
       if (verb.name === 'varnish' && settings.varnishd)
         needs.realWorld ??= 'it runs a real Varnish';
       if (verb.name !== 'include') return;
@@ -39,7 +42,7 @@ export function needsOf({ file, settings }: Job, files: Files): Needs {
   });
   try {
     walker.walk(
-      wholeFile(loadSource(files, resolve(settings.workingFolder, file))),
+      wholeFile(loadSource(files, resolve(settings.workingFolder, file), file)),
       LANGUAGE.topLevel,
     );
   } catch (error) {

@@ -75,6 +75,7 @@ export class RunningScript implements Script {
   isOver = false;
   mishap: Mishap | undefined;
   skipReason: string | undefined;
+  skipSpan: Span | undefined;
   private readonly entitiesByName = new Map<string, Entity[]>();
   private readonly entityList: Entity[] = [];
   private readonly machine: Machine | undefined;
@@ -150,6 +151,7 @@ export class RunningScript implements Script {
 
   skip(reason: string): never {
     this.skipReason = reason;
+    this.skipSpan = this.top.span;
     this.conclude();
     throw new Cancelled();
   }

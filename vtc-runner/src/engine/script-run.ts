@@ -238,6 +238,7 @@ export class ScriptRun {
       title: title && fromBytes(title),
       failure: mishap && toFailure(mishap, this.summaries, places),
       skipReason: skipReason && fromBytes(skipReason),
+      skippedAt: script.skipSpan && places.fileAndLine(script.skipSpan),
       warnings: warnings.length > 0 ? warnings : undefined,
       trace: showsTrace ? trace : undefined,
       coverage: coverage.length > 0 ? coverage : undefined,

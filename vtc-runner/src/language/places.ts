@@ -20,6 +20,10 @@ export class Places {
     return low;
   }
 
+  fileAndLine(span: Span): Pick<Place, 'file' | 'line'> {
+    return { file: span.source.path, line: this.line(span) };
+  }
+
   place(span: Span): Place {
     const { text, path } = span.source;
     const starts = this.startsOf(span.source);

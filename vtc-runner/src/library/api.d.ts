@@ -28,9 +28,12 @@ export interface ScriptOptions {
   /** Run in simulation, if the script can be. */
   readonly simulate?: boolean;
   readonly timeoutSeconds?: number;
+  /** As for `--lenient`: varnishtest's verdict. */
+  readonly lenient?: boolean;
 }
 
 export interface ScriptResult {
+  /** A script that is skipped has checked nothing, so it is `failed` unless `lenient` is set. */
   readonly status: 'passed' | 'failed' | 'skipped';
   readonly durationMs: number;
   /** What `vtc run` printed: for a failure, the line, what was expected and what happened. */

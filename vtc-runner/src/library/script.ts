@@ -6,9 +6,10 @@ import type { RunResult } from '../../../reports/src/results.js';
 import { packagePath } from '../suite/package.js';
 import type { ScriptOptions, ScriptResult } from './api.js';
 
-function flagsFor({ macros = {}, simulate, timeoutSeconds }: ScriptOptions): string[] {
+function flagsFor({ macros = {}, simulate, timeoutSeconds, lenient }: ScriptOptions): string[] {
   return [
     ...Object.entries(macros).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
+    ...(lenient ? ['--lenient'] : []),
     ...(simulate ? ['--sim'] : []),
     ...(timeoutSeconds === undefined ? [] : ['-t', String(timeoutSeconds)]),
   ];
@@ -30,7 +31,7 @@ export async function runScript(file: string, options: ScriptOptions = {}): Prom
       throw new Error(`vtc run could not run ${file}:\n${output}`);
     const [{ status, durationMs }] = (JSON.parse(await readFile(report, 'utf8')) as RunResult)
       .tests;
-    return { status, durationMs, output };
+    return { status: exitCode === 0 ? status : 'failed', durationMs, output };
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -1,6 +1,9 @@
 import { statSync, type Stats } from 'node:fs';
 import { join, normalize } from 'node:path';
+import type { Diagnostic } from '../../../reports/src/results.js';
 import { causeOf, UsageError } from './usage-error.js';
+
+const ignore = ['**/node_modules/**'];
 
 /** Files, folders and patterns, as a list of scripts without repeats. Each must find one. */
 export async function findScripts(targets: readonly string[]): Promise<string[]> {
@@ -15,14 +18,34 @@ async function expand(target: string): Promise<string[]> {
   const { glob, isDynamicPattern } = await import('tinyglobby');
   if (!status && !isDynamicPattern(target))
     throw new UsageError(`There is no file or folder ${target}`);
-  const ignore = ['**/node_modules/**'];
   const files = status
-    ? (await glob('**/*.vtc', { cwd: target, ignore })).map((file) => join(target, file))
+    ? await filesIn(target, '**/*.vtc')
     : await glob(target, { ignore, absolute: target.startsWith('/'), expandDirectories: false });
   if (files.length > 0) return files.sort();
+  if (!status) throw new UsageError(`No script matches ${target}`);
+  const misnamed = [...(await findMisnamed([target])).keys()].join(', ');
   throw new UsageError(
-    status ? `There is no .vtc script in ${target}` : `No script matches ${target}`,
+    `There is no .vtc script in ${target}${misnamed && `. Give these that extension: ${misnamed}`}`,
   );
+}
+
+/** The scripts in these folders that are not among `scripts` for their names, and what to say of each. */
+export async function findMisnamed(
+  targets: readonly string[],
+  scripts: readonly string[] = [],
+): Promise<Map<string, Diagnostic>> {
+  const folders = targets.filter((target) => statusOf(target)?.isDirectory());
+  if (folders.length === 0) return new Map();
+  const { misnamedAmong } = await import('./misnamed.js');
+  const files = await Promise.all(folders.map((folder) => filesIn(folder, '**/*')));
+  const misnamed = misnamedAmong(files.flat().sort());
+  for (const script of scripts) misnamed.delete(script);
+  return misnamed;
+}
+
+async function filesIn(folder: string, pattern: string): Promise<string[]> {
+  const { glob } = await import('tinyglobby');
+  return (await glob(pattern, { cwd: folder, ignore })).map((file) => join(folder, file));
 }
 
 function statusOf(path: string): Stats | undefined {

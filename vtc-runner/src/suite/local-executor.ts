@@ -4,6 +4,7 @@ import type { Job } from '../engine/job.js';
 import type { Machine } from '../engine/machine.js';
 import { needsOf } from '../engine/needs.js';
 import { ScriptRun } from '../engine/script-run.js';
+import { Places } from '../language/places.js';
 import { INTERRUPTED, lostResult, type Executor } from './executor.js';
 import { ProcessGuard } from './process-guard.js';
 
@@ -24,10 +25,18 @@ export class LocalExecutor implements Executor {
   }
 
   async run(job: Job): Promise<TestResult> {
-    const { realWorld, simulation } = needsOf(job, this.host.files);
+    const { realWorld, simulation, simulationAt } = needsOf(job, this.host.files);
     if (realWorld && simulation) {
       const skipReason = `${simulation}, which needs simulation, but ${realWorld}`;
-      return { file: job.file, status: 'skipped', durationMs: 0, mode: 'real', skipReason };
+      const skippedAt = simulationAt && new Places().fileAndLine(simulationAt);
+      return {
+        file: job.file,
+        status: 'skipped',
+        durationMs: 0,
+        mode: 'real',
+        skipReason,
+        skippedAt,
+      };
     }
     if (!job.settings.simulation && !simulation) return this.runForReal(job);
     if (realWorld) return { ...(await this.runForReal(job)), realBecause: realWorld };

@@ -55,6 +55,7 @@ export function mergeReports(reports: readonly NamedReport[]): RunResult {
     tests,
     durationMs: Math.max(...runs.map((run) => run.durationMs ?? 0)),
     interrupted: runs.some((run) => run.interrupted) || undefined,
+    lenient: runs.every((run) => run.lenient) || undefined,
     notRun: notRun.length > 0 ? notRun : undefined,
     missingShards: missingShards.length > 0 ? missingShards : undefined,
     coverage: mergeCoverage(reports),

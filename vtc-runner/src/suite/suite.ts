@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { outcomeOf } from '../../../reports/src/outcome.js';
 import {
   REPORT_VERSION,
+  type Diagnostic,
   type FileCoverage,
   type RunResult,
   type TestResult,
@@ -23,6 +24,8 @@ export interface Plan {
   readonly bail: boolean;
   readonly retries?: number;
   readonly failOnSkip?: boolean;
+  /** Those of `files` that are not run, and fail for their names. */
+  readonly misnamed?: ReadonlyMap<string, Diagnostic>;
   readonly minimumCoveragePercent?: number;
   /** The link of a script that is expected to fail. */
   readonly knownFailure?: (file: string) => string | undefined;
@@ -65,6 +68,7 @@ export class Suite {
       tests: this.results.filter((result) => result !== undefined),
       durationMs: Math.round(performance.now() - startedAtMs),
       interrupted: this.isInterrupted || undefined,
+      lenient: this.plan.settings.lenient || undefined,
       notRun: notRun.length > 0 ? notRun : undefined,
       coverage: this.plan.settings.coverage
         ? { files: this.coveredFiles, minimumPercent: this.plan.minimumCoveragePercent }
@@ -103,12 +107,16 @@ export class Suite {
   }
 
   private async judge(job: Job, executor: Executor): Promise<TestResult> {
+    const complaint = this.plan.misnamed?.get(job.file);
+    if (complaint) return misnamedResult(job, complaint);
     const link = this.plan.knownFailure?.(job.file);
     let result = await executor.run(job);
     if (link !== undefined) result = asKnownFailure(result, link);
     else if (result.status === 'failed') result = await this.retry(job, executor, result);
     if (result.status === 'skipped' && this.plan.failOnSkip) {
-      const message = `The script was skipped, because ${result.skipReason}`;
+      const { skippedAt, skipReason } = result;
+      const where = skippedAt ? ` at ${skippedAt.file}:${skippedAt.line}` : '';
+      const message = `The script was skipped${where}, because ${skipReason}`;
       result = { ...result, status: 'failed', failure: { kind: 'harness', message } };
     }
     return forReports(job, result);
@@ -134,6 +142,19 @@ function expectedDurations({ files, durationOf, bail, settings }: Plan, lanes: n
   if (settings.simulation) return files.map(() => 0);
   const guesses = new Map([...new Set(files)].map((file) => [file, delaysInMs(textOf(file))]));
   return files.map((file) => guesses.get(file) ?? 0);
+}
+
+/** It has no line to run it again, since a file that is named by itself does run. */
+function misnamedResult(job: Job, complaint: Diagnostic): TestResult {
+  const hint = `${complaint.hint} --lenient excuses this.`;
+  const result: TestResult = {
+    file: job.file,
+    status: 'failed',
+    durationMs: 0,
+    mode: 'real',
+    failure: { ...complaint, kind: 'script', hint },
+  };
+  return { ...forReports(job, result), replay: undefined };
 }
 
 function asKnownFailure(result: TestResult, link: string): TestResult {
