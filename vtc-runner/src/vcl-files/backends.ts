@@ -20,8 +20,8 @@ interface Field {
   readonly pieces: readonly Piece[];
 }
 
-function fieldsOf(body: readonly Piece[]): Map<string, Field> {
-  const fields = new Map<string, Field>();
+function listFields(body: readonly Piece[]): Field[] {
+  const fields: Field[] = [];
   for (let index = 1; index < body.length; index++) {
     if (!startsWith(body, index, '.', null, '=')) continue;
     let end = index + 3;
@@ -29,12 +29,19 @@ function fieldsOf(body: readonly Piece[]): Map<string, Field> {
     else while (end < body.length && !['.', ';', '}'].includes(body[end].kind)) end++;
     const name = body[index + 1];
     const pieces = body.slice(index, body[end]?.kind === ';' ? end + 1 : end);
-    // A second one is the compiler's to refuse.
-    if (!fields.has(name.text))
-      fields.set(name.text, { name, values: body.slice(index + 3, end), pieces });
+    fields.push({ name, values: body.slice(index + 3, end), pieces });
     index = end - 1;
   }
   return fields;
+}
+
+/** The first of each name. */
+function fieldsOf(body: readonly Piece[]): Map<string, Field> {
+  return new Map(
+    listFields(body)
+      .reverse()
+      .map((field) => [field.name.text, field]),
+  );
 }
 
 export function addressField(address: SocketAddress): readonly [name: string, value: string] {
@@ -45,6 +52,8 @@ export function addressField(address: SocketAddress): readonly [name: string, va
 export class DeclaredBackend {
   readonly name: Piece;
   readonly fields: ReadonlyMap<string, Field>;
+  /** Of the fields that are set a second time. */
+  readonly repeatedNames: readonly Piece[];
   readonly hasProbe: boolean;
   private readonly opener: Piece;
 
@@ -52,6 +61,9 @@ export class DeclaredBackend {
     this.name = name;
     this.opener = body[0];
     this.fields = fieldsOf(body);
+    this.repeatedNames = listFields(body)
+      .map((field) => field.name)
+      .filter((each) => this.fields.get(each.text)!.name !== each);
     this.hasProbe = hasDefaultProbe || this.fields.has('probe');
   }
 

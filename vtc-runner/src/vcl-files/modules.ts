@@ -3,7 +3,16 @@ import { BUNDLED_MODULE_NAMES } from '../../../daemon/src/index.js';
 import { ScriptError } from '../language/errors.js';
 import type { Span } from '../language/source.js';
 import { didYouMean } from '../language/suggest.js';
-import { closerOf, declarations, erase, startsWith, type Piece } from './piece.js';
+import {
+  argumentLists,
+  closerOf,
+  declarations,
+  erase,
+  spelled,
+  startsWith,
+  type Piece,
+} from './piece.js';
+import { keepChecks } from './stubbed-calls.js';
 
 export interface Import {
   readonly module: string;
@@ -94,6 +103,12 @@ export function applyStubs(pieces: readonly Piece[], { stubs, required }: Stubbi
   const absent = new Set([...stubs.keys(), ...lacking.map(({ from }) => from.module)]);
   for (const each of imports) if (absent.has(each.module)) erase(each.pieces);
   const replaced = calls.filter(({ name, from }) => stubs.has(name) || absent.has(from.module));
+  const isGone = ({ from }: ModuleCall): boolean => absent.has(from.module);
+  keepChecks(
+    pieces,
+    replaced.filter(isGone),
+    replaced.filter((call) => !isGone(call)),
+  );
   // Backwards, so that a call among another's arguments is replaced first.
   for (const call of replaced.toReversed()) {
     const expression = call.role === 'value' ? valueOf(call, stubs, replaced) : '';
@@ -136,19 +151,5 @@ function valueOf(
 
 /** Each as VCL, without the name that it may be passed by. */
 export function argumentsOf(inside: readonly Piece[]): string[] {
-  const lists: Piece[][] = inside.length > 0 ? [[]] : [];
-  let depth = 0;
-  for (const piece of inside) {
-    depth += Number(piece.kind === '(') - Number(piece.kind === ')');
-    if (piece.kind === ',' && depth === 0) lists.push([]);
-    else lists.at(-1)!.push(piece);
-  }
-  const spaced = ({ span, output }: Piece, index: number, list: readonly Piece[]): string =>
-    index > 0 && list[index - 1].span.end !== span.start ? ` ${output}` : output;
-  return lists.map((list) =>
-    list
-      .slice(startsWith(list, 0, null, '=') ? 2 : 0)
-      .map(spaced)
-      .join(''),
-  );
+  return argumentLists(inside).map(spelled);
 }

@@ -26,6 +26,13 @@ export class Piece {
   }
 }
 
+/** Something in a user's file that a compiler would refuse, and its mend. */
+export interface Mistake {
+  readonly at: Span;
+  readonly message: string;
+  readonly hint: string;
+}
+
 export function erase(pieces: readonly Piece[]): void {
   for (const piece of pieces) piece.replace('');
 }
@@ -52,6 +59,25 @@ export function closerOf(pieces: readonly Piece[], start: number): number {
     else if (pieces[index].kind === closer && --depth === 0) return index;
   }
   return pieces.length - 1;
+}
+
+/** What stands between a call's brackets, split at its commas, without the names of the arguments. */
+export function argumentLists(inside: readonly Piece[]): Piece[][] {
+  const lists: Piece[][] = inside.length > 0 ? [[]] : [];
+  let depth = 0;
+  for (const piece of inside) {
+    depth += Number(piece.kind === '(') - Number(piece.kind === ')');
+    if (piece.kind === ',' && depth === 0) lists.push([]);
+    else lists.at(-1)!.push(piece);
+  }
+  return lists.map((list) => list.slice(startsWith(list, 0, null, '=') ? 2 : 0));
+}
+
+/** As the copy has them, with a space for each gap or comment. */
+export function spelled(pieces: readonly Piece[]): string {
+  const spaced = ({ span, output }: Piece, index: number): string =>
+    index > 0 && pieces[index - 1].span.end !== span.start ? ` ${output}` : output;
+  return pieces.map(spaced).join('');
 }
 
 export interface Declaration {

@@ -115,6 +115,12 @@ export class VclTree {
     const name = statement.at(-2)!;
     const candidates = this.candidatesFor(name.value, includer);
     const isGlob = statement.at(-4)?.text === '+';
+    if (isGlob && !/^\.?\//.test(name.value)) {
+      throw new ExpectationFailure('+glob takes only a path that starts with "/" or "./"', {
+        at: name.span,
+        hint: `Write "./${name.value}".`,
+      });
+    }
     const paths = isGlob
       ? expandGlob(this.options.host, candidates[0])
       : [candidates.find((path) => typeof this.read(path) === 'string') ?? candidates[0]];

@@ -15,10 +15,11 @@ import {
   probesOf,
   type DeclaredBackend,
 } from '../../vcl-files/backends.js';
-import { locateInTree, withOwnNames, writeCopy, writeShared } from '../../vcl-files/copy.js';
+import { writeCopy, writeShared } from '../../vcl-files/copy.js';
 import type { CoverageCounter } from '../../vcl-files/coverage-counter.js';
-import { applyStubs, importsOf } from '../../vcl-files/modules.js';
+import { applyStubs } from '../../vcl-files/modules.js';
 import { declarations, startsWith, type Piece } from '../../vcl-files/piece.js';
+import { explainRefusal, findUnused, refuseHiddenMistakes } from '../../vcl-files/refusal.js';
 import { remapFileReads, Remaps } from '../../vcl-files/remaps.js';
 import { VclTree } from '../../vcl-files/tree.js';
 import { Server } from '../server.js';
@@ -62,6 +63,7 @@ export class Surroundings {
     const copyFolder = this.makeCopyFolder();
     const options = { host, remaps, copyFolder, workingFolder: settings.workingFolder };
     const tree = new VclTree(toBytes(script.resolvePath(file.text)), options, file.span);
+    refuseHiddenMistakes(tree.pieces);
     const backends = backendsOf(tree.pieces);
     const names = backends.map(({ name }) => name.text);
     for (const pattern of this.untried.backends.splice(0)) backendsFitting(pattern, names);
@@ -78,7 +80,8 @@ export class Surroundings {
     coverage?.instrument(tree);
     writeCopy(host.files, tree);
     const dropsVia = backends.some(({ fields }) => fields.has('via'));
-    return new FileVcl(tree, file.span, backends, leavesUnused || dropsVia);
+    const excusesUnused = (leavesUnused || dropsVia) && !findUnused(tree.pieces);
+    return new FileVcl(tree, file.span, backends, excusesUnused);
   }
 
   private makeCopyFolder(): string {
@@ -124,7 +127,7 @@ class FileVcl implements LoadableVcl {
     private readonly tree: VclTree,
     private readonly named: Span,
     readonly backends: readonly DeclaredBackend[],
-    /** What was replaced may have been the only use of a backend, a probe or an ACL. */
+    /** What was replaced may have been the only use of a backend, a probe or an ACL, and all were used before. */
     readonly mayHaveUnusedNames: boolean,
   ) {}
 
@@ -133,15 +136,7 @@ class FileVcl implements LoadableVcl {
   }
 
   explain(message: string): Refusal {
-    const at = locateInTree(this.tree, message);
-    const module = /Could not (?:load|find|open) VMOD (\S+)/.exec(message)?.[1];
-    const isImported = importsOf(this.tree.pieces).some((each) => each.module === module);
-    // The lines that it quotes are the copy's. The report shows the user's.
-    const unquoted = message.replace(/^.*\n[-\t]*#[-#\t]*\n+/gm, '');
-    return {
-      at: at ?? this.named,
-      message: withOwnNames(this.tree, at ? unquoted : message),
-      hint: isImported ? `To stand in for it, add: -stub ${module}` : undefined,
-    };
+    const refusal = explainRefusal(this.tree, message);
+    return { ...refusal, at: refusal.at ?? this.named };
   }
 }
