@@ -23,3 +23,13 @@ export async function loadPrograms(): Promise<Record<Program, (host: Host) => vo
   const { runWorker } = await import('./worker/control/index.js');
   return { vtcd: runManager, 'vtcd-worker': runWorker };
 }
+
+/** The compiler alone, for `vtc check`. It brings every module with it. */
+export async function loadVclCompiler(): Promise<{
+  compileVcl: typeof import('./vcl/compile.js').compileVcl;
+  createParameters: typeof import('./tables/parameters.js').createParameters;
+}> {
+  const { compileVcl } = await import('./vcl/compile.js');
+  const { createParameters } = await import('./tables/parameters.js');
+  return { compileVcl, createParameters };
+}

@@ -7,7 +7,7 @@ type Definition = (command: Command) => unknown;
 const COMMANDS: Record<string, [summary: string, load: () => Promise<Definition>]> = {
   run: ['Run scripts', async () => (await import('./run.js')).defineRun],
   check: [
-    'Find mistakes in scripts without running them',
+    'Find mistakes in scripts and VCL files without running them',
     async () => (await import('./check.js')).defineCheck,
   ],
   init: [

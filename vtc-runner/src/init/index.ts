@@ -12,12 +12,14 @@ import { Places } from '../language/places.js';
 import { toBytes } from '../language/source.js';
 import { createExecutors } from '../suite/executors.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
+import { meantModule } from '../vcl-files/module-names.js';
 import { findRepository } from './repository.js';
 import {
   firstScript,
   observingScript,
   SETUP_FILE,
   setupScript,
+  stubOptions,
   type Observation,
 } from './scripts.js';
 import { findMainFile, survey, type Survey } from './survey.js';
@@ -60,6 +62,7 @@ export async function initialize(
           "or its packed file. In npm's registry, its name is someone else's.",
       );
   }
+  lines.push(...moduleLines(found));
   const hasPassed = observation !== undefined;
   if (!hasPassed)
     lines.push('', renderTest(result, 'quiet', paletteFor(process.stdout)).trimEnd(), '');
@@ -68,6 +71,20 @@ export async function initialize(
   );
   process.stdout.write(`${lines.join('\n')}\n`);
   return hasPassed ? 0 : 1;
+}
+
+function moduleLines({ stubs, misspelled }: Survey): string[] {
+  const places = new Places();
+  return [
+    ...(stubs.size > 0
+      ? ['These stand in for modules that vtcd lacks. Their values are guesses:']
+      : []),
+    ...stubOptions(stubs).map((option) => `  ${option}`),
+    ...misspelled.map(
+      ({ module, pieces: [{ span }] }) =>
+        `${span.source.path}:${places.line(span)}: there is no module ${module}. Did you mean "${meantModule(module)}"?`,
+    ),
+  ];
 }
 
 function surveyOrExplain(file: string): Survey | undefined {

@@ -20,13 +20,17 @@ function word(text: string): string {
   return `"${text.replace(/["\\\0-\x1f]/g, escape)}"`;
 }
 
+export function stubOptions(stubs: Survey['stubs']): string[] {
+  return [...stubs].map((stub) => `-stub ${stub.filter(Boolean).join(' ')}`);
+}
+
 export function setupScript({ file, backends, remaps, stubs }: Survey, folder: string): string {
   const local = (path: string): string =>
     word(`\${testdir}/${posix.relative(folder, path) || '.'}`);
   const options = [
     `-vcl-file ${local(file)}`,
     ...[...remaps].map(([from, to]) => `-remap ${word(from)} ${local(to)}`),
-    ...[...stubs].map((stub) => `-stub ${stub.filter(Boolean).join(' ')}`),
+    ...stubOptions(stubs),
     '-backend * s1',
     '-start',
   ];

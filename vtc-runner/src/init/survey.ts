@@ -5,7 +5,14 @@ import { globSync } from 'tinyglobby';
 import { BUNDLED_MODULE_NAMES, createNodeHost } from '../../../daemon/src/index.js';
 import { fromBytes, toBytes } from '../language/source.js';
 import { UsageError } from '../suite/usage-error.js';
-import { argumentsOf, callsOf, importsOf, type ModuleCall } from '../vcl-files/modules.js';
+import { meantModule } from '../vcl-files/module-names.js';
+import {
+  argumentsOf,
+  callsOf,
+  importsOf,
+  type Import,
+  type ModuleCall,
+} from '../vcl-files/modules.js';
 import { declarations, startsWith, type Piece } from '../vcl-files/piece.js';
 import { fileReads, Remaps } from '../vcl-files/remaps.js';
 import { MissingInclude, VclTree } from '../vcl-files/tree.js';
@@ -28,6 +35,8 @@ export interface Survey {
   readonly remaps: ReadonlyMap<string, string>;
   /** From a call to a value that may do, or from a module to nothing. */
   readonly stubs: ReadonlyMap<string, string | undefined>;
+  /** They get no stub, which would hide the slip. */
+  readonly misspelled: readonly Import[];
   /** The headers of each request that is worth a try. */
   readonly requests: readonly (readonly string[])[];
 }
@@ -54,7 +63,8 @@ export function survey(named: string): Survey {
   const remaps = new Map<string, string>();
   const { pieces } = readTree(file, remaps);
   for (const { path } of fileReads(pieces)) discoverRemap(path.value, file, remaps);
-  const lacking = importsOf(pieces).filter(({ module }) => !BUNDLED_MODULE_NAMES.includes(module));
+  const unknown = importsOf(pieces).filter(({ module }) => !BUNDLED_MODULE_NAMES.includes(module));
+  const lacking = unknown.filter(({ module }) => !meantModule(module));
   const calls = callsOf(pieces, lacking).filter(({ role }) => role === 'value');
   const silent = lacking.filter((each) => !calls.some(({ from }) => from === each));
   const stubs = new Map<string, string | undefined>([
@@ -65,6 +75,7 @@ export function survey(named: string): Survey {
     file,
     remaps,
     stubs,
+    misspelled: unknown.filter(({ module }) => meantModule(module)),
     requests: likelyRequests(pieces),
     backends: declarations(pieces, 'backend').map(({ name }) => name.text),
   };
@@ -77,8 +88,8 @@ function toRemaps(found: ReadonlyMap<string, string>): Remaps {
 }
 
 /** Adds a remap for each include that turns out to be missing. */
-function readTree(file: string, remaps: Map<string, string>): VclTree {
-  const options = { host: createNodeHost(), workingFolder: process.cwd(), copyFolder: '' };
+export function readTree(file: string, remaps: Map<string, string>, copyFolder = ''): VclTree {
+  const options = { host: createNodeHost(), workingFolder: process.cwd(), copyFolder };
   for (;;) {
     try {
       return new VclTree(file, { ...options, remaps: toRemaps(remaps) });

@@ -57,7 +57,7 @@ function commandsFor(folder: string, { root, packageFolder }: Repository): Comma
   return {
     // From version 12, npm installs nothing from git unless it is told to.
     install: `npm ci --allow-git=root${prefix}`,
-    run: `${word(join(packageFolder, VTC))} run ${word(folder)}${configuration} --coverage --report html=vtc-report.html`,
+    run: `${word(join(packageFolder, VTC))} run ${word(folder)}${configuration} --sim --coverage --report html=vtc-report.html`,
   };
 }
 

@@ -24,9 +24,12 @@ function stretchesOf({ source: { text }, pieces }: TreeFile): string[] {
   ];
 }
 
+export function copyOf(file: TreeFile): Buffer {
+  return Buffer.from(stretchesOf(file).join(''), 'latin1');
+}
+
 export function writeCopy(files: Files, tree: VclTree): void {
-  for (const file of tree.files)
-    writeShared(files, file.copyPath, Buffer.from(stretchesOf(file).join(''), 'latin1'));
+  for (const file of tree.files) writeShared(files, file.copyPath, copyOf(file));
 }
 
 /** The token of the user's that a message about the copy first points at. */

@@ -16,6 +16,7 @@ describe('vtc init', () => {
     const { code, stdout, stderr } = await project.run(words);
     expect(code, stdout + stderr).to.equal(0);
     expect((await project.run('run --sim --strict tests')).stdout).to.include('1 passed, 0 failed');
+    return stdout;
   }
 
   it('finds the main file, and where its absolute paths lead', async () => {
@@ -67,6 +68,36 @@ sub vcl_recv {
     expect(existsSync(join(project.folder, '.github'))).to.be.false;
   });
 
+  it('stubs no misspelling of a module that vtcd has', async () => {
+    const meant = {
+      stdd: 'std',
+      sdt: 'std',
+      directers: 'directors',
+      Cookie: 'cookie',
+      vmod_xkey: 'xkey',
+    };
+    const imports = Object.keys(meant).map((name) => `import ${name};\n`);
+    project.write({ 'a.vcl': PLAIN + imports.join('') });
+    const { code, stdout } = await project.run('init');
+    expect(code).to.equal(1);
+    Object.entries(meant).forEach(([typed, name], index) =>
+      expect(stdout).to.include(
+        `a.vcl:${index + 3}: there is no module ${typed}. Did you mean "${name}"?`,
+      ),
+    );
+    expect(project.read('tests/setup.inc')).not.to.include('-stub');
+  });
+
+  it('prints each stub that it makes, also for real modules with names like ours', async () => {
+    project.write({
+      'a.vcl': `${PLAIN}import ykey; import tls; import uuid;
+        sub vcl_recv { return (synth(200, uuid.uuid_v4())); }`,
+    });
+    const stdout = await expectPassingStart('init');
+    for (const stub of ['-stub ykey', '-stub tls', '-stub uuid.uuid_v4 "stub"'])
+      expect(stdout).to.include(stub);
+  });
+
   it('says where a VCL does not compile', async () => {
     project.write({ 'a.vcl': `${PLAIN}sub vcl_recv { nonsense; }\n` });
     const { code, stdout } = await project.run('init');
@@ -107,6 +138,7 @@ sub vcl_recv {
       symlinkSync(VTC, join(project.folder, 'my ops/node_modules/.bin/vtc'));
       expect(inShell(run).stdout)
         .to.include('1 passed, 0 failed')
+        .and.include('simulated')
         .and.include('my ops/cache/a.vcl');
       expect(existsSync(join(project.folder, 'vtc-report.html'))).to.be.true;
     });
