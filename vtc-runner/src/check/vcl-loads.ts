@@ -61,6 +61,8 @@ class LoadFinder {
   command(visit: Visit): void {
     const { verb, call } = visit;
     this.isUncertain ||= WRITING_VERBS.includes(verb.name);
+    // It may skip the script where the files are missing.
+    this.isUncertain ||= verb.name === 'feature' && call.values.some(({ text }) => text === 'cmd');
     if (this.isUncertain) return;
     if (verb.name === 'server') this.servers.add(call.values[0].text);
     if (verb.name === 'varnish') this.daemon(visit);

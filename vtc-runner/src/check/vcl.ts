@@ -9,6 +9,7 @@ import { ScriptFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
 import { toBytes } from '../language/source.js';
 import { replaceAclHosts } from '../vcl-files/acls.js';
+import { inOneLine } from '../vcl-files/complaints.js';
 import { meantModule } from '../vcl-files/module-names.js';
 import { applyStubs } from '../vcl-files/modules.js';
 import {
@@ -116,10 +117,11 @@ async function checkLoad(
   const refusal = await refusalOf(host, tree, leavesUnused && !findUnused(tree.pieces));
   // The run may be on a real Varnish that has the module.
   if (!refusal || (refusal.missingModule && !meantModule(refusal.missingModule))) return [];
-  return [asError(refusal)];
+  // Its -p may allow unused names.
+  const severity = refusal.message.startsWith('Unused ') ? 'warning' : 'error';
+  return [{ ...asError(refusal), severity }];
 }
 
-/** In one line, as a finding is. */
 async function refusalOf(
   host: Host,
   tree: VclTree,
@@ -129,19 +131,11 @@ async function refusalOf(
   if (complaint === undefined) return undefined;
   const refusal = explainRefusal(tree, complaint);
   const [{ source }] = tree.files;
-  const message = refusal.message
-    .replace(
-      /^(\.\.\.|In backend specification|Update your VCL|Could not load VMOD|\(Sorry)[^]*/m,
-      '',
-    )
-    .replace(
-      /( at|,? defined|,? first reference)?:?\s*\('.*' Line \d+ Pos \d+\)( -- (\(Pos \d+\))?)?/,
-      '.',
-    )
-    .replace(/\('(.*)' Line (\d+) Pos \d+\)/g, '$1:$2')
-    .replace(/\s+/g, ' ')
-    .replace(/^\. |(?<=[^.]\.)\.(?= |$)/g, '');
-  return { ...refusal, message: message.trim(), at: refusal.at ?? { source, start: 0, end: 0 } };
+  return {
+    ...refusal,
+    message: inOneLine(refusal.message),
+    at: refusal.at ?? { source, start: 0, end: 0 },
+  };
 }
 
 function asError({ at, message, hint }: TreeRefusal): Finding {

@@ -9,7 +9,7 @@ import { fromBytes, type Source } from '../language/source.js';
 import { textOf } from './selection.js';
 
 const MAXIMUM_OTHER_FILES = 10_000;
-const MAXIMUM_HEAD_BYTES = 16 << 10;
+const MAXIMUM_OPENING_BYTES = 16 << 10;
 
 const SET_ASIDE_ENDINGS = [
   'bak|backup|old|orig|rej|save|sw[op]|tmp',
@@ -62,7 +62,7 @@ function headOf(file: string): Source | undefined {
   try {
     if (!statSync(file).isFile()) return undefined;
     descriptor = openSync(file, 'r');
-    const head = Buffer.allocUnsafe(MAXIMUM_HEAD_BYTES);
+    const head = Buffer.allocUnsafe(MAXIMUM_OPENING_BYTES);
     return decodeSource(file, head.subarray(0, readSync(descriptor, head)));
   } catch {
     // What cannot be read is not plainly a script.

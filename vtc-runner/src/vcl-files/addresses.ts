@@ -17,7 +17,7 @@ function isAccepted(name: string, service: string): boolean {
 
 /** The C library also reads such forms as "127.1". */
 export function isAddress(text: string): boolean {
-  return parseIp(withoutZone(text)) !== undefined || (/^\d/.test(text) && isAccepted(text, '0'));
+  return parseIp(withoutZone(text)) !== undefined || (/^[\d*]/.test(text) && isAccepted(text, '0'));
 }
 
 /** Whether some resolver might know it. No top-level domain has a digit first. */

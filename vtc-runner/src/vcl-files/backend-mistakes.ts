@@ -31,7 +31,11 @@ const STRING = { kind: 'CSTR', takes: 'a string' } as const;
 
 const RULES: Readonly<Record<string, Rule>> = {
   host: { ...STRING, example: '"192.0.2.1"', check: checkHost },
-  port: { ...STRING, example: '"8080"', check: ({ value }) => checkPort(value) },
+  port: {
+    ...STRING,
+    example: '"8080"',
+    check: ({ value }, { backend }) => (backend.fields.has('path') ? undefined : checkPort(value)),
+  },
   path: { ...STRING, example: '"/run/app.sock"', check: checkPath },
   authority: { ...STRING, example: '"example.com"' },
   preamble: { kind: 'CBLOB', takes: 'a blob', example: ':SGk=:' },
@@ -90,8 +94,8 @@ function checkHost({ value }: Piece): Complaint {
   if (/^[/@]/.test(value)) return { ...notAHost(value), hint: 'Use .path for a Unix socket.' };
   try {
     const { name, service } = parseEndpoint(value);
-    const isHost = name === '' ? value !== '' : isAddress(name) || isHostName(name);
-    if (!isHost) return notAHost(name);
+    const isHost = name === '' ? value.startsWith(':') : isAddress(name) || isHostName(name);
+    if (!isHost) return notAHost(name || value);
     return service ? checkPort(service) : undefined;
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;

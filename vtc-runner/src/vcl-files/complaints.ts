@@ -16,6 +16,22 @@ export function compilerComplaint(message: string): string | undefined {
   return message.split('\n').find((line) => !isBoilerplate(line));
 }
 
+const AFTERWORD =
+  /^(\.\.\.|In backend specification|Update your VCL|Could not load VMOD|\(Sorry)[^]*/m;
+const FIRST_PLACE =
+  /(\s+at|, defined|, first reference)?:?\s*\('.*' Line \d+ Pos \d+\)( -- (\(Pos \d+\))?)?/i;
+
+/** For a message that is shown above a caret at its first place. */
+export function inOneLine(message: string): string {
+  return message
+    .replace(AFTERWORD, '')
+    .replace(FIRST_PLACE, '.')
+    .replace(/\('(.*)' Line (\d+) Pos \d+\)/g, '$1:$2')
+    .replace(/\s+/g, ' ')
+    .replace(/^\. |(?<=[^.]\.)\.(?= |$)/g, '')
+    .trim();
+}
+
 export interface ComplaintPlace {
   readonly file: string;
   readonly line: number;

@@ -52,6 +52,15 @@ function isBackendKeyword({ text }: Piece, index: number, pieces: readonly Piece
   return text === 'backend' && [';', '}'].includes(pieces[index - 1]?.kind);
 }
 
+function findOpenBrace(pieces: readonly Piece[]): Piece | undefined {
+  const open: Piece[] = [];
+  for (const piece of pieces) {
+    if (piece.kind === '{') open.push(piece);
+    else if (piece.kind === '}') open.pop();
+  }
+  return open.at(-1);
+}
+
 export interface TreeRefusal {
   readonly at: Span | undefined;
   readonly message: string;
@@ -66,6 +75,10 @@ export function explainRefusal(tree: VclTree, message: string): TreeRefusal {
   const unused = /^Unused \w+ \S+, defined/m.test(message) && findUnused(tree.pieces);
   if (unused) return { ...unused, hint: 'Use it, or remove it.' };
   const at = locateInTree(tree, message);
+  // The compiler reads on into the built-in VCL, and stumbles there.
+  const open = !at && findOpenBrace(tree.pieces);
+  if (open)
+    return { at: open.span, message: 'This "{" is never closed', hint: 'Add a "}" to this block.' };
   const named = /Could not (?:load|find|open) VMOD (\S+)/.exec(message)?.[1];
   const missingModule = importsOf(tree.pieces).find(({ module }) => module === named)?.module;
   // The lines that it quotes are the copy's. The report shows the user's.

@@ -28,7 +28,7 @@ describe('vtc check, on VCL', () => {
       .and.include('1 VCL file checked: 1 error');
   });
 
-  it('names every bad address, and the error behind them', async () => {
+  it('names every bad address', async () => {
     project.write({
       'a.vcl': `vcl 4.1;\nbackend b { .host = "b.invalid"; .port = "8o"; }\nacl a {\n"10.0.0.l"; }`,
       'b.vcl': `${HEAD}sub vcl_recv { if (client.ip == "10.O.0.1") {} }`,
@@ -81,11 +81,18 @@ describe('vtc check, on VCL', () => {
     expect(stdout.match(/^\S+:\d+(?=:\d+: error)/gm)).to.eql(['t/shop/b.vcl:3', 't/c.vtc:2']);
   });
 
+  it("only warns of an unused name in a script's file, which a run's -p may allow", async () => {
+    project.write({ 'a.vcl': `${HEAD}acl spare {}`, 'a.vtc': titled(LOAD) });
+    expect((await project.run('check a.vtc')).stdout).to.include('a.vcl:3:5: warning: Unused acl');
+    expect((await project.run('check a.vcl')).stdout).to.include('a.vcl:3:5: error: Unused acl');
+  });
+
   it('does not judge what only a run can tell', async () => {
     project.write({
       'a.vcl': `${HEAD}acl spare {}`,
       'c.vcl': `${HEAD}import theirs;`,
       'made.vtc': titled('shell {make}\nvarnish v1 -vcl-file ${testdir}/made.vcl'),
+      'maybe.vtc': titled('feature cmd false\nvarnish v1 -vcl-file ${testdir}/made.vcl'),
       'own.vtc': titled('varnish v1 -vcl-file ${tmpdir}/a.vcl'),
       'remap.vtc': titled(`${LOAD} -remap /etc/varnish \${tmpdir}`),
       'flag.vtc': titled(`varnish v1 -arg "-p vcc_feature=-err_unref"\n${LOAD}`),

@@ -74,7 +74,7 @@ const REFUSED: [string, RegExp, string?][] = [
   [`${HEAD}include +glob "*.inc";`, /\+glob/],
   [both('set req.http.a = std.random(1);'), /Argument|Expected/, STUBS],
   [both('if (req.url) {} elsif (std.random("a", 2) > 1) {}'), /could not load/, STUBS],
-  [both('set req.http.a = digest.f(req.htp.a);'), /Symbol not found/, STUBS],
+  [both('set req.http.a = digest.f(req.htp.a);'), /Unknown property 'htp'/, STUBS],
   [both('digest.g(beresp.ttl);'), /Not available/, STUBS],
   [both('digest.g() return (pass);'), /semicolon/, STUBS],
   [both('new a = digest.thing();'), /vcl_init/, STUBS],
@@ -84,6 +84,7 @@ const REFUSED: [string, RegExp, string?][] = [
     /Unused acl spare/,
     '-stub digest',
   ],
+  [`${HEAD}sub vcl_recv {\nif (req.url) {}\n`, /never closed/],
   [`${HEAD}import directers;`, /Did you mean \\"directors/],
 ];
 
@@ -93,7 +94,7 @@ const LOADED: [string, string?][] = [
     .map((host): any => [backend(`.host = "${host}"; .port = "65535";`)]),
   [backend('.host = "app.invalid"; .port = "http"; .proxy_header = 1; .preamble = :AQ==:;')],
   [backend('.host = "192.0.2.1"; .via = default; .authority = "app.invalid";')],
-  [backend('.path = "@app";')],
+  [backend('.path = "@app"; .port = "unused";')],
   [acl('"10.1"; ! "cms.invalid"; ( ! "a.invalid"/24 ); "b.invalid/64"; "::1"; ("10.0.0.O1");')],
   [
     both('digest.g(req.url + {"a\nb"}, client.ip, req.ttl > 1s, "a" + 1, ENUM, req, x = req.xid);'),
