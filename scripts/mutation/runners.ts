@@ -28,9 +28,13 @@ export function runVarnishtest({ files, flags }: Batch): Map<string, string> {
 export function runVtc({ files, flags }: Batch, scratchFolder: string): Map<string, TestResult> {
   if (files.length === 0) return new Map();
   const report = join(scratchFolder, 'report.json');
-  spawnSync(process.execPath, [VTC, 'run', ...flags, '--report', `json=${report}`, ...files], {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
+  spawnSync(
+    process.execPath,
+    [VTC, 'run', '--lenient', ...flags, '--report', `json=${report}`, ...files],
+    {
+      stdio: ['ignore', 'ignore', 'inherit'],
+    },
+  );
   const { tests } = JSON.parse(readFileSync(report, 'utf8')) as RunResult;
   return new Map(tests.map((test) => [test.file, test]));
 }

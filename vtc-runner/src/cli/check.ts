@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import { findMisnamed, findScripts } from '../suite/discovery.js';
 import { textOf } from '../suite/selection.js';
+import { isConfiguredLenient } from './config.js';
 import { paletteFor } from './display.js';
 import { TITLE_WORDS } from '../engine/title.js';
 import { splitAssignment } from '../engine/job.js';
@@ -11,6 +12,7 @@ interface CheckFlags {
   readonly define?: readonly string[];
   readonly strict?: boolean;
   readonly portable?: boolean;
+  readonly lenient?: boolean;
 }
 
 export function defineCheck(command: Command): void {
@@ -18,6 +20,7 @@ export function defineCheck(command: Command): void {
     .argument('<FILE|DIR...>', 'Scripts, folders of scripts, and VCL files')
     .option('-D, --define <name=value>', 'Define macro', assignment)
     .option('--strict', 'Fail on warnings too')
+    .option('--lenient', 'Only warn of what "vtc run --lenient" excuses')
     .option('--portable', 'Name each word that varnishtest does not have')
     .action(check);
 }
@@ -32,13 +35,14 @@ async function check(targets: readonly string[], flags: CheckFlags): Promise<voi
     workingFolder: process.cwd(),
     macros: Object.fromEntries((flags.define ?? []).map(splitAssignment)),
     portable: flags.portable ?? false,
+    lenient: flags.lenient ?? isConfiguredLenient(),
   };
   const findings = [
     ...checkScripts(scripts, options),
     ...(await checkVcl([...vclFiles], scripts, options)),
   ];
   for (const diagnostic of (await findMisnamed(targets, scripts)).values())
-    findings.push({ severity: 'error', diagnostic });
+    findings.push({ severity: options.lenient ? 'warning' : 'error', diagnostic });
   const palette = paletteFor(process.stdout);
   for (const { severity, diagnostic } of findings) {
     process.stdout.write(`${diagnosticLines(severity, diagnostic, palette).join('\n')}\n\n`);

@@ -28,6 +28,12 @@ export function applyConfig(command: Command, named: string | undefined): Config
   }
 }
 
+/** The one key that `vtc check` shares with `vtc run`. */
+export function isConfiguredLenient(): boolean {
+  const config = existsSync(CONFIG_FILE) && readJson(CONFIG_FILE);
+  return isRecord(config) && config.lenient === true;
+}
+
 function interpret(config: unknown, command: Command, folder: string): Config {
   if (!isRecord(config)) throw new Error('it must hold an object');
   const { version = 1, scripts = [], knownFailures = {}, ...flags } = config;
