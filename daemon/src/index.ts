@@ -13,6 +13,7 @@ export { CompileError as VclCompileError } from './vcl/source/diagnostics.js';
 export { tokenize as tokenizeVcl } from './vcl/source/lexer.js';
 export { expandGlob } from './vcl/source/search-path.js';
 export type { Token as VclToken } from './vcl/source/token.js';
+export { COUNTERS } from './tables/counters.js';
 export { DURATION_UNITS } from './vcl/types.js';
 export { BUNDLED_MODULE_NAMES } from './vmods/names.js';
 export { authorOfUncaught } from './vmods/user-code.js';

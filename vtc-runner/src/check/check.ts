@@ -88,7 +88,9 @@ class Checker implements Visitor {
     this.isIncomplete ||= place === undefined || place.table === LANGUAGE.topLevel;
   }
 
-  object({ message, facts }: ScriptFailure): void {
+  object(failure: ScriptFailure | undefined): void {
+    if (!failure) return;
+    const { message, facts } = failure;
     const isExcusable = !this.options.lenient;
     this.findings.push({
       severity: isExcusable ? 'error' : 'warning',

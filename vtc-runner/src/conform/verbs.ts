@@ -3,7 +3,6 @@ import {
   brief,
   ExpectationFailure,
   expectRelation,
-  requireOperator,
   ScriptError,
   vainRelation,
   verb,
@@ -164,9 +163,7 @@ function comparing<C extends Context>(
     impossibleHeader(relation[0], true) ?? vainRelation(relation, VOCABULARY);
   return {
     check({ values }, context) {
-      requireOperator(values[1]);
-      const mistake = mistakeIn(values);
-      if (mistake) context.object(mistake);
+      context.object(mistakeIn(values));
     },
     run: (context, { values }) =>
       expectRelation(

@@ -156,7 +156,8 @@ export class RunningActor implements Actor {
     this.script.fail(error, this);
   }
 
-  object(failure: ScriptFailure): void {
+  object(failure: ScriptFailure | undefined): void {
+    if (!failure) return;
     if (!this.script.settings.lenient) throw excusable(failure);
     this.script.warn(failure.message, { at: this.span, ...failure.facts });
   }

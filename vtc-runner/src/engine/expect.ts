@@ -47,7 +47,7 @@ export function expectRelation(
   const expected = resolve(right);
   const holdsInVarnishtest = holds(actual, operator, expected, right);
   if (mistake && !holdsInVarnishtest && !lenient) throw mistake;
-  if (mistake) actor.object(mistake);
+  actor.object(mistake);
   const failure = (hint?: string): ExpectationFailure =>
     new ExpectationFailure(
       `Expected ${left.text} ${operator.text} ${brief(expected ?? UNDEFINED)}`,
@@ -94,10 +94,6 @@ function doubtAbout(
 
 export function isIntegerOperator(operator: string): boolean {
   return Object.hasOwn(INTEGER_ORDERS, operator);
-}
-
-export function isRealOperator(operator: string): boolean {
-  return Object.hasOwn(REAL_ORDERS, operator);
 }
 
 export function startsWithInteger(text = ''): boolean {

@@ -5,9 +5,10 @@ export { didYouMean, isSlipOf } from '../language/suggest.js';
 export { Word, type Command } from '../language/word.js';
 export type { Call } from './call.js';
 export * from './context.js';
-export { brief, expectRelation, holds, requireOperator, UNDEFINED } from './expect.js';
+export { brief, expectRelation, holds, UNDEFINED } from './expect.js';
 export type { Job, Settings } from './job.js';
 export { compilePattern, type Pattern } from './pattern.js';
+export * from './ranges.js';
 export * from './vain-relations.js';
 export {
   block,

@@ -22,6 +22,10 @@ const LIMITS = { matchLimit: MATCH_STEPS, depthLimit: MATCH_STEPS };
 
 const library = once(() => ({ pcre2: loadPcre2() }));
 
+/** `expect` judges its pattern and then uses it, perhaps in a loop. */
+const PATTERNS_KEPT = 256;
+const kept = new Map<string, ReturnType<Pcre2['compile']>>();
+
 /** Throws `ScriptError` for a pattern that is wrong. */
 export function compilePattern(pattern: string, options: PatternOptions = {}): Pattern {
   const { pcre2 } = library();
@@ -33,7 +37,10 @@ export function compilePattern(pattern: string, options: PatternOptions = {}): P
 }
 
 function compileWith(pcre2: Pcre2, pattern: string, options: PatternOptions): Pattern | string {
-  const compiled = pcre2.compile(pattern, { ignoreCase: options.ignoreCase });
+  const key = `${options.ignoreCase ? 'i' : '-'}${pattern}`;
+  const compiled = kept.get(key) ?? pcre2.compile(pattern, { ignoreCase: options.ignoreCase });
+  if (kept.size >= PATTERNS_KEPT) kept.clear();
+  kept.set(key, compiled);
   if ('message' in compiled) return compiled.message;
   const match = (text: string): number[] | undefined => {
     const offsets = compiled.match(text, 0, LIMITS);

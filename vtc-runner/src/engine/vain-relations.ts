@@ -6,36 +6,13 @@ import {
   brief,
   holds,
   isIntegerOperator,
-  isRealOperator,
+  requireOperator,
   startsWithInteger,
   toReal,
   UNDEFINED,
 } from './expect.js';
 import { compilePattern } from './pattern.js';
-
-/** The values that a field can have. */
-export interface Range {
-  /** Completes "It is ...". */
-  readonly description: string;
-  has(text: string): boolean;
-  /** All of them, if they are few. */
-  readonly all?: readonly string[];
-  readonly least?: number;
-  /** The field is text from the wire, so others are possible. */
-  readonly isOnlyUsual?: boolean;
-}
-
-export const COUNTS: Range = {
-  description: 'a whole number, in plain digits',
-  has: (text) => /^(?:0|[1-9]\d*)$/.test(text),
-  least: 0,
-};
-
-export function oneOf(all: readonly string[]): Range {
-  return { description: `one of ${all.join(', ')}`, has: (text) => all.includes(text), all };
-}
-
-export const TRUTHS = oneOf(['true', 'false']);
+import type { Range } from './ranges.js';
 
 /** What the words of a relation can name. */
 export interface Vocabulary {
@@ -43,122 +20,132 @@ export interface Vocabulary {
   readonly rangeOf: (field: string) => Range | undefined;
 }
 
+/** A field, and the text that it is compared with. */
+interface Comparison {
+  readonly field: string;
+  readonly range: Range | undefined;
+  readonly operator: Word;
+  readonly value: Word;
+}
+
+type Mistake = ScriptError | undefined;
+
 /** People write these to ask whether something is there at all. */
 const PRESENCE_PATTERN = /^\^?(?:\.\*)?$/;
 /** Without one of these, a pattern that matches the empty text matches at the start of any. */
 const ASSERTION = /\$|\\[bBzZ]|\(\?<?[!=(]|\(\*/;
+const OTHER_UNDEFINED = /^(?:undef|<?undefined>?|<null>|<none>)$/i;
 
 export function vainRelation(
-  relation: readonly Word[],
-  vocabulary: Vocabulary,
-): ScriptError | undefined {
-  const [left, operator, right] = relation;
-  const [isLeftField, isRightField] = [left, right].map(({ text }) => vocabulary.isField(text));
-  if (isLeftField && isRightField)
-    return left.text === right.text
-      ? refuse(
-          right,
-          `This compares ${left.text} with itself`,
-          'To keep a value for later, use "capture".',
-        )
-      : undefined;
-  if (isRightField)
-    return operator.text.endsWith('=') && !isRealOperator(operator.text)
-      ? vainValue(right, operator, left, vocabulary)
-      : undefined;
-  if (isLeftField) return vainValue(left, operator, right, vocabulary);
-  if (left.isComputed || right.isComputed) return undefined;
-  const isPlainlyText = left.quoting !== 'bare' || startsWithInteger(left.text);
-  if (isPlainlyText && !holds(left.text, operator, right.text, right)) return undefined;
-  return refuse(
-    left,
-    `${brief(left.text)} is no field, so this compares two fixed texts`,
-    'Fields look like resp.status and req.http.Host.',
-  );
+  [left, operator, right]: readonly Word[],
+  { isField, rangeOf }: Vocabulary,
+): Mistake {
+  requireOperator(operator);
+  const [field, value] = isField(left.text) ? [left, right] : [right, left];
+  if (!isField(field.text)) return vainTexts(left, operator, right);
+  if (left.text === right.text)
+    return refuse(
+      right,
+      `This compares ${left.text} with itself`,
+      'To keep a value for later, use "capture".',
+    );
+  if (isField(value.text)) return undefined;
+  const comparison = { field: field.text, range: rangeOf(field.text), operator, value };
+  if (operator.text === '==' || operator.text === '!=')
+    return foreignSyntax(comparison) ?? impossibleValue(comparison);
+  if (field === right) return undefined;
+  return operator.text.endsWith('~')
+    ? (foreignSyntax(comparison) ?? vainMatch(comparison))
+    : vainBound(comparison);
 }
 
 /** `mayBeAbsent`: there may be no text at all, so ".*" does check something. */
-export function vainPattern(pattern: Word, mayBeAbsent = false): ScriptError | undefined {
+export function vainPattern(pattern: Word, mayBeAbsent = false): Mistake {
   const { text, span: at } = pattern;
   const matchesEmpty = compilePattern(text, { at }).test('');
   if (!matchesEmpty || ASSERTION.test(text) || (mayBeAbsent && PRESENCE_PATTERN.test(text)))
     return undefined;
-  return refuse(
-    pattern,
-    `The pattern ${brief(text)} matches any text`,
-    'All of it may be left out. Write + for *, drop a stray |, or put ^ and $ around it.',
-  );
+  const hint =
+    'All of it may be left out. Write + for *, drop a stray |, or put ^ and $ around it.';
+  return refuse(pattern, `The pattern ${brief(text)} matches any text`, hint);
 }
 
-function vainValue(
-  field: Word,
-  operator: Word,
-  value: Word,
-  vocabulary: Vocabulary,
-): ScriptError | undefined {
-  const range = vocabulary.rangeOf(field.text);
-  const { text } = value;
-  const isNumeric = isIntegerOperator(operator.text) || isRealOperator(operator.text);
-  if (isNumeric) return vainBound(field, operator, value, range);
-  if (operator.text.endsWith('~')) {
-    const pattern = compilePattern(text, { at: value.span });
-    if (range?.all && ![...range.all, UNDEFINED].some((each) => pattern.test(each)))
-      return refuse(
-        value,
-        `${field.text} never matches ${brief(text)}`,
-        `It is ${range.description}.`,
-      );
-    return vainPattern(value, field.text.includes('.http.') || field.text.includes('.json'));
-  }
-  if (text === UNDEFINED) return undefined;
-  if (
-    operator.text === '!=' &&
-    (isSlipOf(text, UNDEFINED) || /^(?:undef|<?undefined>?|<null>|<none>)$/i.test(text)) &&
-    value.quoting === 'bare'
-  )
+function vainTexts(left: Word, operator: Word, right: Word): Mistake {
+  if (left.isComputed || right.isComputed) return undefined;
+  const isPlainlyText = left.quoting !== 'bare' || startsWithInteger(left.text);
+  if (isPlainlyText && !holds(left.text, operator, right.text, right)) return undefined;
+  const hint = 'Fields look like resp.status and req.http.Host.';
+  return refuse(left, `${brief(left.text)} is no field, so this compares two fixed texts`, hint);
+}
+
+/** What other languages would read otherwise differs from every value. */
+function foreignSyntax({ operator: { text: operator }, value }: Comparison): Mistake {
+  const { text, quoting, isComputed } = value;
+  if (!operator.startsWith('!') || text === UNDEFINED || isComputed) return undefined;
+  const ifMeant = 'If the text is meant, put it in "quotes".';
+  if (quoting === 'bare' && /^'.*'$/.test(text))
+    return refuse(
+      value,
+      'Single quotes are part of the text',
+      `Write "${text.slice(1, -1)}". ${ifMeant}`,
+    );
+  if (operator !== '!=') return undefined;
+  if (quoting === 'bare' && (isSlipOf(text, UNDEFINED) || OTHER_UNDEFINED.test(text)))
     return refuse(
       value,
       `${text} is plain text here`,
-      `What is absent equals ${UNDEFINED}. If the text is meant, put it in quotes.`,
+      `What is absent equals ${UNDEFINED}. ${ifMeant}`,
     );
-  if (!range || range.has(text)) return undefined;
-  // A peer may send any nonsense on purpose.
-  if (range.isOnlyUsual && operator.text === '==' && value.quoting !== 'bare') return undefined;
-  const guess = range.all && didYouMean(text, range.all);
-  return refuse(
-    value,
-    `${field.text} is never ${brief(text)}`,
-    guess ?? `It is ${range.description}.`,
-  );
+  if (/^\^|\.[*+]/.test(text))
+    return refuse(value, '!= compares whole texts, and this is a pattern', 'Write !~.');
+  return undefined;
 }
 
-function vainBound(
-  field: Word,
-  operator: Word,
-  bound: Word,
-  range: Range | undefined,
-): ScriptError | undefined {
-  const { text } = bound;
-  const isNumber = isRealOperator(operator.text)
-    ? !Number.isNaN(toReal(text))
-    : startsWithInteger(text);
+function impossibleValue({ field, range, operator, value }: Comparison): Mistake {
+  const { text, quoting } = value;
+  if (!range || text === UNDEFINED || range.has(text)) return undefined;
+  if (range.isOnlyUsual && operator.text === '==' && quoting !== 'bare') return undefined;
+  const guess = range.isOnlyUsual ? undefined : didYouMean(text, range.all ?? []);
+  return refuse(value, `${field} is never ${brief(text)}`, guess ?? `It is ${range.description}.`);
+}
+
+function vainMatch({ field, range, operator, value }: Comparison): Mistake {
+  if (
+    range?.all &&
+    (operator.text === '!~' || !range.isOnlyUsual) &&
+    !value.text.includes('undef')
+  ) {
+    const pattern = compilePattern(value.text, { at: value.span });
+    if (!range.all.some((each) => pattern.test(each)))
+      return refuse(
+        value,
+        `${field} never matches ${brief(value.text)}`,
+        `It is ${range.description}.`,
+      );
+  }
+  return vainPattern(value, /\.(?:http\.|json)/.test(field));
+}
+
+function vainBound({ field, range, operator, value }: Comparison): Mistake {
+  const { text } = value;
+  const isNumber = isIntegerOperator(operator.text)
+    ? startsWithInteger(text)
+    : !Number.isNaN(toReal(text));
   if (!isNumber)
     return refuse(
-      bound,
+      value,
       `${operator.text} compares numbers, and ${brief(text)} is none`,
       'Texts are compared with == and !=.',
     );
-  const isLowerBound = /^(?:>=?|-g[te])$/.test(operator.text);
-  if (
-    range?.least === undefined ||
-    !isLowerBound ||
-    !holds(String(range.least), operator, text, bound)
-  )
-    return undefined;
+  if (/^-(?:eq|ne)$/.test(operator.text)) return undefined;
+  const [limit, beyond] = /[>g]/.test(operator.text)
+    ? [range?.least, 'less']
+    : [range?.most, 'more'];
+  if (limit === undefined || !holds(String(limit), operator, text, value)) return undefined;
   return refuse(
-    bound,
-    `${field.text} is never less than ${range.least}, so this cannot fail`,
-    'Raise the bound.',
+    value,
+    `${field} is never ${beyond} than ${limit}, so this cannot fail`,
+    'Tighten the bound.',
   );
 }
 

@@ -195,8 +195,7 @@ server s1 -wait`,
   },
   check({ options }, context) {
     for (const { name, values } of options) {
-      const mistake = name === '-expect' ? vainCount(values) : undefined;
-      if (mistake) context.object(mistake);
+      if (name === '-expect') context.object(vainCount(values));
     }
   },
   run({ script, actor }, call) {

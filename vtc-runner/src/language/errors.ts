@@ -30,8 +30,8 @@ export abstract class ScriptFailure extends Error {
 
 /** Whoever is told of what varnishtest overlooks: a running actor, or `vtc check`. */
 export interface Critic {
-  /** Fails the script. Under `--lenient` it warns, and the command goes on. */
-  object(failure: ScriptFailure): void;
+  /** Fails the script, if there is a failure. Under `--lenient` it warns, and the command goes on. */
+  object(failure: ScriptFailure | undefined): void;
 }
 
 export function excusable<F extends ScriptFailure>(failure: F): F {

@@ -33,7 +33,12 @@ const IN_WORDS = {
   'resp.http. == <undef>': 'No header has the name',
   'resp.http.Set-Cokie == <undef>': 'Write resp.http.set-cookie.',
   'resp.http.cache_control !~ private': 'Write resp.http.cache-control.',
-  'resp.status != 5xx': 'write ~ ^5',
+  'resp.status != 5xx': 'a pattern such as ^5',
+  'resp.status !~ 5xx': 'never matches',
+  'resp.status < 1000': 'cannot fail',
+  "resp.body != 'hello'": 'Single quotes',
+  "resp.body !~ 'ell'": 'Single quotes',
+  'resp.body != .*ell.*': 'Write !~',
   'resp.status != 50O': 'three digits',
   'resp.status != "200 OK"': 'three digits',
   'OK != resp.status': 'three digits',
@@ -67,6 +72,8 @@ const SOUND = [
   '200 == resp.status',
   'resp.status >= 200',
   'resp.status ~ ^2',
+  'resp.status !~ ^5',
+  'resp.status -lt 400',
   'resp.bodylen > 0',
   'resp.http.none == <undef>',
   'resp.http.none != 1',
@@ -275,12 +282,39 @@ describe('other checks that cannot fail', () => {
     'a record that is forbidden for no time',
     `${CACHE} ; logexpect l1 -v v1 { ; @fail add * Error ; fail clear ; } -run`,
     'before "fail clear"',
+    { isStatic },
   );
   itFails(
     'any answer of the CLI',
     `${CACHE} ; @varnish v1 -cliexpect "sick|" status`,
     'matches any text',
     { isStatic },
+  );
+  itFails(
+    'a counter of at least 0',
+    `${CACHE} ; @varnish v1 -expect cache_hit >= 0`,
+    'cannot fail',
+    { isStatic },
+  );
+  itFails(
+    'the absence of a misspelled counter',
+    `${CACHE} ; @varnish v1 -expect !cache_hti`,
+    '"cache_hit == 0"',
+    { isStatic },
+  );
+  itPasses(
+    'are not those that ask whether a counter exists',
+    `${CACHE} ; varnish v1 -expect SMA.s0.g_bytes >= 0 -expect !VBE.vcl1.a.req`,
+  );
+  itFails(
+    'a close that non_fatal lets bytes precede',
+    pair('send a', 'non_fatal ; @expect_close'),
+    'Expected the connection to close',
+  );
+  itFails(
+    'an error from a command that does not exist',
+    '@shell -err {grpe a /dev/null}',
+    '-exit 127',
   );
   itFails('any output', '@shell -match {\\d*} {echo a}', 'matches any text', { isStatic });
   itFails('output that holds nothing', '@shell -expect "" {echo a}', '-match {^$}', { isStatic });

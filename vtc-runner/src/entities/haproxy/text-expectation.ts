@@ -19,8 +19,7 @@ export function expectMatch(
   if (operator.text !== '~' && operator.text !== '!~') {
     throw new ScriptError('The operator here is ~ or !~', { at: operator.span });
   }
-  const mistake = operator.text === '~' ? vainPattern(pattern, true) : undefined;
-  if (mistake) critic.object(mistake);
+  if (operator.text === '~') critic.object(vainPattern(pattern, true));
   const isWanted = operator.text === '~';
   if (compilePattern(pattern.text, { at: pattern.span }).test(text) === isWanted) return;
   const relation = isWanted ? 'to match' : 'not to match';

@@ -1,5 +1,5 @@
 // The verbs that work on the connection itself, below HTTP.
-import { brief, ScriptError } from '../../engine/index.js';
+import { brief, ExpectationFailure, ScriptError } from '../../engine/index.js';
 import { exactly } from '../../wire/parser.js';
 import { ConnectionFailure, MAXIMUM_MESSAGE_BYTES } from '../sockets/link.js';
 import { hexBytes } from '../wire-errors.js';
@@ -73,7 +73,10 @@ const expectClose = peerVerb({
       const bytes = peer.link.take();
       peer.received(brief(bytes), bytes);
       const label = `received ${brief(bytes)}`;
-      peer.forgive(new ConnectionFailure('Expected the connection to close', { label }));
+      const failure = new ConnectionFailure('Expected the connection to close', { label });
+      peer.forgive(failure);
+      const hint = 'non_fatal does not forgive this. Receive what comes first.';
+      peer.actor.object(new ExpectationFailure(failure.message, { label, hint }));
     }
     peer.actor.note('The other side closed the connection');
   },
@@ -140,7 +143,7 @@ const fatal = peerVerb({
 
 const nonFatal = peerVerb({
   name: 'non_fatal',
-  help: 'From here on, a connection that ends, breaks or carries nonsense does not fail the script. A failed `expect` still does.',
+  help: 'From here on, a connection that ends, breaks or carries nonsense does not fail the script. A failed `expect` or `expect_close` still does.',
   run: ({ peer }) => (peer.isFatal = false),
 });
 

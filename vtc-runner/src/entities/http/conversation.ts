@@ -32,8 +32,7 @@ export class Conversation {
         }
         if (commands) await actor.run(commands, httpVerbs, { script, actor, peer });
         await peer.leaveHttp2();
-        const unread = script.isEnding ? undefined : peer.reception.leftUnread();
-        if (unread) actor.object(unread);
+        if (!script.isEnding) actor.object(peer.reception.leftUnread());
       }
     } finally {
       peer?.link.close();

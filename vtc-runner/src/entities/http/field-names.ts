@@ -1,5 +1,5 @@
 // A word that was meant to be a field is compared as text, so `expect resp.stauts != 500` would hold.
-import { didYouMean, isSlipOf, ScriptError, type Word } from '../../engine/index.js';
+import { didYouMean, isSlipOf, ScriptError, type Span, type Word } from '../../engine/index.js';
 import { STATIC_FIELDS } from '../../wire/hpack-table.js';
 
 const FIELD_LIKE =
@@ -100,7 +100,8 @@ export function misspelledHeader(word: Word, present: readonly string[]): Script
 
 function isSlipOfHeader(written: string, meant: string): boolean {
   const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
-  if (one === other) return false;
+  const sharesAnEnd = one[0] === other[0] || one.at(-1) === other.at(-1);
+  if (one === other || !sharesAnEnd) return false;
   if (one.replace(/[-_]/g, '') === other.replace(/[-_]/g, '')) return true;
   if (!isSlipOf(one, other) || one.replace(/\d/g, '') === other.replace(/\d/g, '')) return false;
   // X-Cache and X-Cached are both in use.
@@ -112,8 +113,14 @@ function isSlipOfHeader(written: string, meant: string): boolean {
     .some((each, index) => each !== words[index] && each.length >= SHORTEST_MISSPELLED_WORD);
 }
 
+const wordsBySource = new WeakMap<Span['source'], Set<string>>();
+
 /** Other than in an `expect`: the script sends such a header, or its VCL sets it. */
-function isWrittenElsewhere(name: string, { span }: Word): boolean {
-  const others = span.source.text.replace(/^[ \t]*expect[ \t].*/gm, '').toLowerCase();
-  return others.split(/[^\w-]+/).includes(name.toLowerCase());
+function isWrittenElsewhere(name: string, { span: { source } }: Word): boolean {
+  let words = wordsBySource.get(source);
+  if (!words) {
+    const others = source.text.replace(/^[ \t]*expect[ \t].*/gm, '').toLowerCase();
+    wordsBySource.set(source, (words = new Set(others.split(/[^\w-]+/))));
+  }
+  return words.has(name.toLowerCase());
 }

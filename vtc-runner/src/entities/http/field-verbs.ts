@@ -4,7 +4,6 @@ import {
   compilePattern,
   ExpectationFailure,
   expectRelation,
-  requireOperator,
   ScriptError,
   UNDEFINED,
   type Call,
@@ -82,7 +81,6 @@ function expectVerb<C extends PeerContext>(fields: Fields<C>, help: string): Ver
     addedWords: ({ values }: Call) => values.filter(isAdded),
     check({ values }, context) {
       const [left, operator, right] = values;
-      requireOperator(operator);
       const role = roleIn(context);
       const holdsIfAbsent = (operator.text === '==') === (right.text === UNDEFINED);
       const mistake =
@@ -91,10 +89,9 @@ function expectVerb<C extends PeerContext>(fields: Fields<C>, help: string): Ver
         (holdsIfAbsent && /^(?:==|!.)$/.test(operator.text)
           ? misspelledHeader(left, [])
           : undefined);
-      if (mistake) context.object(mistake);
+      context.object(mistake);
     },
     run(context, { values }) {
-      requireOperator(values[1]);
       return values.some(isAdded)
         ? compareAdded(context, values)
         : compare(context, values, (word) => fields.resolve(context, word));
@@ -116,8 +113,7 @@ function captureVerb<C extends PeerContext>(fields: Fields<C>): Verb<C> {
         });
       const { actor, peer, reception = peer.reception } = context;
       const value = partOf(await read(context, fields, field), field, pattern);
-      const mistake = untimely(fields, [field], reception, peer.role);
-      if (mistake) actor.object(mistake);
+      actor.object(untimely(fields, [field], reception, peer.role));
       context.script.captures.keep(actor, name.text, value);
       actor.note(`captured ${name.text}: ${brief(value)}`);
     },

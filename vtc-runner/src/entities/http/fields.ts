@@ -30,9 +30,11 @@ export interface Fields<C> {
 }
 
 const STATUSES: Range = {
-  description: 'three digits. For a class of them, write ~ ^5',
+  description: 'three digits. For a class of them, write a pattern such as ^5',
   has: (text) => /^\d{3}$/.test(text),
+  all: Array.from({ length: 900 }, (_, index) => String(100 + index)),
   least: 100,
+  most: 999,
   isOnlyUsual: true,
 };
 const PROTOCOLS: Range = {

@@ -6,11 +6,14 @@ import {
   verb,
   type Call,
   type Context,
+  type Critic,
   type Pattern,
   type Span,
+  type Verb,
   type VerbTable,
   type Word,
 } from '../../engine/index.js';
+import type { VerbDeclaration } from '../../engine/verb.js';
 
 /** `any` is the script's `*`, and `same` its `=`: as in the last record that matched. */
 type Wanted<T> = T | 'any' | 'same';
@@ -82,33 +85,60 @@ function parseFail({ command, values: [action, ...rest] }: Call): Step {
   });
 }
 
+/** By specification: a `fail add` that no `expect` has followed yet. */
+const unwatched = new WeakMap<object, Span>();
+
+function follow(specification: object, { command, values }: Call, critic: Critic): void {
+  const at = unwatched.get(specification);
+  const action = command.words[0].text === 'fail' ? values[0].text : undefined;
+  if (action === 'add') return void unwatched.set(specification, at ?? command.span);
+  unwatched.delete(specification);
+  if (action !== 'clear' || !at) return;
+  const hint = 'Put an "expect" for the last record that matters before "fail clear".';
+  critic.object(
+    new ScriptError('This is cleared before any record is read, so it cannot fail', { at, hint }),
+  );
+}
+
+function stepVerb(declaration: VerbDeclaration, parse: (call: Call) => Step): Verb<StepContext> {
+  return verb<StepContext>({
+    ...declaration,
+    asserts: true,
+    checksLater: true,
+    foresee: (call, context) => follow(context.scope, call, context),
+    check: parse,
+    run({ steps, actor }, call) {
+      steps.push(parse(call));
+      follow(steps, call, actor);
+    },
+  });
+}
+
 export const stepVerbs: VerbTable<StepContext> = {
   title: 'a logexpect',
   verbs: [
-    verb<StepContext>({
-      name: 'expect',
-      asserts: true,
-      checksLater: true,
-      values: ['SKIP', 'VXID', 'TAG', '[PATTERN]'],
-      help: 'Expects a record after at most SKIP others. `*` stands for any number, id or tag, and `=` for the id or tag of the last match. Neighbouring lines whose SKIP is `?` match the next records in any order.',
-      check: parseExpect,
-      run: ({ steps }, call) => steps.push(parseExpect(call)),
-    }),
-    verb<StepContext>({
-      name: 'fail',
-      asserts: true,
-      checksLater: true,
-      values: ['add|clear', '[VXID]', '[TAG]', '[PATTERN]'],
-      help: '`fail add` makes any later record that matches a failure, until `fail clear`, which must come before the end, except under `-err`.',
-      check: parseFail,
-      run: ({ steps }, call) => steps.push(parseFail(call)),
-    }),
-    verb<StepContext>({
-      name: 'abort',
-      asserts: true,
-      checksLater: true,
-      help: 'Fails the script if the lines before it have all matched.',
-      run: ({ steps }, { command }) => steps.push({ kind: 'abort', at: command.span }),
-    }),
+    stepVerb(
+      {
+        name: 'expect',
+        values: ['SKIP', 'VXID', 'TAG', '[PATTERN]'],
+        help: 'Expects a record after at most SKIP others. `*` stands for any number, id or tag, and `=` for the id or tag of the last match. Neighbouring lines whose SKIP is `?` match the next records in any order.',
+      },
+      parseExpect,
+    ),
+    stepVerb(
+      {
+        name: 'fail',
+        values: ['add|clear', '[VXID]', '[TAG]', '[PATTERN]'],
+        help: '`fail add` makes any later record that matches a failure, until `fail clear`, which must come before the end, except under `-err`.',
+      },
+      parseFail,
+    ),
+    stepVerb(
+      {
+        name: 'abort',
+        help: 'Fails the script if the lines before it have all matched.',
+      },
+      ({ command }) => ({ kind: 'abort', at: command.span }),
+    ),
   ],
 };

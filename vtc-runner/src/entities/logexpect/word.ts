@@ -82,18 +82,6 @@ function parseGrouping(word: Word): Grouping {
 async function define({ script, actor, watcher }: Target, specification: Word): Promise<void> {
   const steps: Step[] = [];
   await actor.run(specification, stepVerbs, { script, actor, steps });
-  const idle = steps.find(
-    ({ kind }, index) => kind === 'forbid' && steps[index + 1]?.kind === 'allowAll',
-  );
-  if (idle) {
-    const hint = 'Put an "expect" for the last record that matters before "fail clear".';
-    actor.object(
-      new ScriptError('This is cleared before any record is read, so it cannot fail', {
-        at: idle.at,
-        hint,
-      }),
-    );
-  }
   watcher.steps = steps;
 }
 

@@ -48,8 +48,7 @@ export class RequestTally {
     const [what, operator, wanted] = relation;
     const pattern = what.text === 'requests' ? undefined : new RoutePattern(what);
     const limit = wanted.integer();
-    const mistake = vainCount(relation);
-    if (mistake) waiter.object(mistake);
+    waiter.object(vainCount(relation));
     let isLate = false;
     const timer = this.script.host.clock.after(PATIENCE_SECONDS, () => {
       isLate = true;

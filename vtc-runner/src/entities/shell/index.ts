@@ -12,6 +12,7 @@ import {
 import { runShell, type ShellOutcome } from './run.js';
 
 const SHOWN_OUTPUT_LINES = 40;
+const COMMAND_NOT_FOUND = 127;
 
 export const shell = verb({
   name: 'shell',
@@ -56,8 +57,7 @@ function objectToVainOutput({ options }: Call, critic: Critic): void {
     name,
     values: [wanted],
   } of options.filter(isAboutOutput)) {
-    const mistake = name === '-match' ? vainPattern(wanted) : undefined;
-    if (mistake) critic.object(mistake);
+    if (name === '-match') critic.object(vainPattern(wanted));
     if (name === '-expect' && wanted.text === '')
       critic.object(
         new ScriptError('Any output contains the empty text', {
@@ -71,6 +71,14 @@ function objectToVainOutput({ options }: Call, critic: Critic): void {
 function expectExit(call: Call, outcome: ShellOutcome, critic: Critic): void {
   const last = call.options.findLast(({ name }) => name === '-err' || name === '-exit');
   const wanted = last?.name === '-err' ? 'an error' : (last?.values[0].integer() ?? 0);
+  const isUnexplained = wanted === 'an error' && !call.options.some(isAboutOutput);
+  if (isUnexplained && outcome.code === COMMAND_NOT_FOUND) {
+    const hint = `Is it spelled right? If that is meant, write -exit ${COMMAND_NOT_FOUND}.`;
+    const facts = { at: commandOf(call).span, hint, details: lastLines(outcome) };
+    critic.object(
+      new ExpectationFailure('The command failed only because it was not found', facts),
+    );
+  }
   if (wanted === 'an error' ? outcome.code !== 0 : outcome.code === wanted) return;
   const failure = new ExpectationFailure(`Expected the command to exit with ${wanted}`, {
     at: call.command.words[0].span,

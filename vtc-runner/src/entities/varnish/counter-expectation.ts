@@ -1,5 +1,13 @@
-import { globMatcher } from '../../../../daemon/src/index.js';
-import { didYouMean, ExpectationFailure, ScriptError, type Word } from '../../engine/index.js';
+import { COUNTERS, globMatcher } from '../../../../daemon/src/index.js';
+import {
+  COUNTS,
+  didYouMean,
+  ExpectationFailure,
+  isSlipOf,
+  ScriptError,
+  vainRelation,
+  type Word,
+} from '../../engine/index.js';
 
 export type CounterValues = ReadonlyMap<string, bigint>;
 
@@ -49,6 +57,24 @@ export function parseCounterExpectation(
     });
   }
   return (values) => checkRelation(values, pattern, operator, operand);
+}
+
+/** MAIN's counters are always there. Of others, `>= 0` and `!` tell whether they exist. */
+export function vainCounterExpectation(words: readonly Word[]): ScriptError | undefined {
+  const [pattern] = words;
+  const [, negation, name] = /^(!?)(?:MAIN\.)?(\w+)$/.exec(pattern.text) ?? [];
+  if (name === undefined) return undefined;
+  if (!negation) {
+    const isField = (text: string): boolean => !COUNTS.has(text);
+    return vainRelation(words, { isField, rangeOf: () => COUNTS });
+  }
+  const meant = Object.keys(COUNTERS.MAIN).find((each) => isSlipOf(name, each));
+  if (meant === undefined || Object.hasOwn(COUNTERS.MAIN, name)) return undefined;
+  const hint = `Did you mean "${meant} == 0"?`;
+  return new ScriptError(`There is never a counter ${name}, so this cannot fail`, {
+    at: pattern.span,
+    hint,
+  });
 }
 
 function checkAbsent(values: CounterValues, pattern: Word): ExpectationFailure | undefined {

@@ -5,12 +5,17 @@ import {
   vainPattern,
   verb,
   type Context,
+  type Critic,
   type Option,
   type Word,
 } from '../../engine/index.js';
 import { compilerComplaint } from '../../vcl-files/complaints.js';
 import { splitArguments } from './command-line.js';
-import { parseCounterExpectation } from './counter-expectation.js';
+import {
+  parseCounterExpectation,
+  vainCounterExpectation,
+  type CounterExpectation,
+} from './counter-expectation.js';
 import { FILE_OPTIONS, SURROUNDING_OPTIONS } from './file-options.js';
 import { backendDeclarations, InlineVcl } from './inline-vcl.js';
 import { lines, Varnish } from './varnish.js';
@@ -137,8 +142,8 @@ const TELEMETRY_OPTIONS: Options = {
     asserts: true,
     values: ['PATTERN', '[OPERATOR]', '[VALUE]'],
     help: 'Waits up to five seconds for the first counter that fits PATTERN to compare so with a number or another counter. `!PATTERN` waits until none fits. "MAIN." may be left out.',
-    apply: ({ actor, daemon }, pattern, operator, value) =>
-      daemon.expectCounters(actor, parseCounterExpectation(pattern, operator, value)),
+    apply: ({ actor, daemon }, ...words) =>
+      daemon.expectCounters(actor, counterExpectation(actor, words)),
   },
   '-vsc': {
     values: ['PATTERN'],
@@ -150,6 +155,12 @@ const TELEMETRY_OPTIONS: Options = {
     apply: ({ actor, daemon }) => daemon.letLogSettle(actor),
   },
 };
+
+function counterExpectation(critic: Critic, words: readonly Word[]): CounterExpectation {
+  const expectation = parseCounterExpectation(words[0], words[1], words[2]);
+  critic.object(vainCounterExpectation(words));
+  return expectation;
+}
 
 async function expectRefusal(
   { actor, daemon, syntax }: Target,
@@ -175,8 +186,7 @@ async function expectRefusal(
 async function expectAnswer({ actor, daemon }: Target, wanted: Word, command: Word): Promise<void> {
   const pattern = compilePattern(wanted.text, { at: wanted.span });
   const { status, text } = await daemon.ask(actor, command.text);
-  const mistake = vainPattern(wanted);
-  if (mistake) actor.object(mistake);
+  actor.object(vainPattern(wanted));
   if (pattern.test(text)) return;
   throw new ExpectationFailure(`The answer of ${daemon.name} to "${command.text}" does not match`, {
     at: wanted.span,
@@ -230,9 +240,8 @@ varnish v1 -expect cache_hit == 1`,
   },
   check({ options }, context) {
     for (const { name, values } of options) {
-      if (name === '-expect') parseCounterExpectation(values[0], values[1], values[2]);
-      const mistake = name === '-cliexpect' ? vainPattern(values[0]) : undefined;
-      if (mistake) context.object(mistake);
+      if (name === '-expect') counterExpectation(context, values);
+      if (name === '-cliexpect') context.object(vainPattern(values[0]));
     }
   },
   run: ({ script, actor }, call) => {
