@@ -1,5 +1,6 @@
 // Runs the outside scripts, prints the count for each folder, and fails if one that passed before
 // no longer does. Usage: tsx scripts/conformance.ts FOLDER [--sim] [--update]
+// With --sim it also fails if one has come to need --lenient.
 // FOLDER holds conformance/ and isolated. --update adds what passed, and drops only what is gone.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -13,6 +14,7 @@ import { canBeSimulated, MAKEFILE_MACROS } from './outside-scripts.js';
 const JOBS = { real: 8, simulated: 2 };
 /** More failures than this are no race, and running each again would only waste time. */
 const SECOND_RUN_LIMIT = 20;
+const NEEDS_LENIENT = '.ci/needs-lenient.txt';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -24,12 +26,17 @@ const mode = flags.sim ? 'simulated' : 'real';
 const baselineFile = `.ci/passing-${mode}.txt`;
 
 /** Returns those that passed. */
-function run(scripts: readonly string[], jobs: number, report: string): string[] {
+function run(
+  scripts: readonly string[],
+  jobs: number,
+  report: string,
+  verdict = ['--lenient'],
+): string[] {
   const vtc = [
     process.execPath,
     'bin/vtc.cjs',
     'run',
-    '--lenient',
+    ...verdict,
     `-j${jobs}`,
     '--report',
     `json=${report}`,
@@ -58,6 +65,22 @@ function printCounts(scripts: readonly string[], passed: ReadonlySet<string>): v
   }
 }
 
+/** A rule against false passes must not fail a script that is sound. */
+function requireDefaultVerdicts(scripts: readonly string[]): void {
+  const listed = readFileSync(NEEDS_LENIENT, 'utf8')
+    .split('\n')
+    .map((line) => line.split(' ')[0]);
+  const passed = run(scripts, JOBS[mode], 'reports/out/conformance-default.json', []);
+  const failed = scripts.filter((script) => !passed.includes(script));
+  console.log(`${failed.length} of ${scripts.length} need --lenient`);
+  const unread = failed.filter((script) => !listed.includes(script));
+  if (unread.length === 0) return;
+  console.error(
+    `Read these, and list in ${NEEDS_LENIENT} those that are at fault: ${unread.join(' ')}`,
+  );
+  process.exitCode = 1;
+}
+
 mkdirSync('reports/out', { recursive: true });
 const scripts = globSync('**/*.vtc', { cwd: root, ignore: ['partial/**'] })
   .filter((script) => !flags.sim || canBeSimulated(join(root, script)))
@@ -77,6 +100,7 @@ if (mode === 'real' && lost().length <= SECOND_RUN_LIMIT) {
 }
 
 printCounts(scripts, passed);
+if (flags.sim) requireDefaultVerdicts([...passed]);
 if (flags.update) {
   const recorded = scripts.filter((script) => passed.has(script) || baseline.includes(script));
   writeFileSync(baselineFile, `${recorded.join('\n')}\n`);
