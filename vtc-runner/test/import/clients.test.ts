@@ -7,7 +7,7 @@ const requestsOf = (input) =>
     .match(/txreq .*/g);
 
 describe('importing curl', () => {
-  const POST = String.raw`txreq -req POST -url /a?b=1 -hdr "Host: example.com" -hdr "Accept: */*" -hdr "Cookie: c=d" -hdr "content-type: text/plain" -body {it's "5%"}`;
+  const POST = String.raw`txreq -req POST -url /a?b=1 -hdr "Host: example.com" -hdr "User-Agent: curl/7.88.1" -hdr "Accept: */*" -hdr "Cookie: c=d" -hdr "content-type: text/plain" -body {it's "5%"}`;
   const COPIES = {
     Chrome: `curl 'https://example.com/a?b=1' \\\n  -H 'content-type: text/plain' \\\n  -b 'c=d' \\\n  --data-raw $'it\\'s "5\\u0025"'`,
     'Chrome on Windows': `curl ^"https://example.com/a?b=1^" ^\r\n  -H ^"content-type: text/plain^" ^\r\n  -b ^"c=d^" ^\r\n  --data-raw ^"it's ^\\^"5^%^\\^"^"`,
@@ -27,8 +27,8 @@ describe('importing curl', () => {
         `curl -I -H Accept: a.example/1 ;\ncurl -G --data-urlencode 'q=a b' -u u:p -H Accept: a.example/2`,
       ),
     ).to.deep.equal([
-      'txreq -req HEAD -url /1 -hdr "Host: a.example"',
-      'txreq -url /2?q=a+b -hdr "Host: a.example" -hdr "Authorization: Basic dTpw"',
+      'txreq -req HEAD -url /1 -hdr "Host: a.example" -hdr "User-Agent: curl/7.88.1"',
+      'txreq -url /2?q=a+b -hdr "Host: a.example" -hdr "Authorization: Basic dTpw" -hdr "User-Agent: curl/7.88.1"',
     ]);
   });
 
@@ -36,7 +36,7 @@ describe('importing curl', () => {
     const styled = Buffer.from('curl –I –H “X-A: b c” a.example/1').toString('latin1');
     for (const text of ['I run `curl -I -H "X-A: b c" a.example/1` twice.', styled]) {
       expect(requestsOf(text)).to.deep.equal([
-        'txreq -req HEAD -url /1 -hdr "Host: a.example" -hdr "Accept: */*" -hdr "X-A: b c"',
+        'txreq -req HEAD -url /1 -hdr "Host: a.example" -hdr "User-Agent: curl/7.88.1" -hdr "Accept: */*" -hdr "X-A: b c"',
       ]);
     }
   });
@@ -64,7 +64,7 @@ describe('importing curl', () => {
   it('reads no file, and says so', () => {
     const { script, notes } = imported('curl -d @package.json a.example');
     expect(script).to.not.include('-body');
-    expect(notes).to.deep.equal(["line 1: skipped curl's --data: files and forms are not read"]);
+    expect(notes).to.deep.equal(["line 1: skipped curl's --data: files are not read"]);
   });
 
   it('replays transcripts, also from a mail and from -I', async () => {

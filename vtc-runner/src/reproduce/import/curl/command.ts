@@ -1,43 +1,39 @@
-// The requests that a curl command would send.
-import type { Header, Request } from '../capture.js';
-import { bodyOf, cleanUrl, cleanValue, parseHeader, splitUrl, TOKEN, without } from '../headers.js';
+// The requests that a curl command would send. What a script cannot do as curl does is named.
+import type { Request } from '../capture.js';
+import { bodyOf, cleanUrl, TOKEN } from '../headers.js';
+import { MAXIMUM_EXCHANGES } from '../limits.js';
+import { percentEncoded } from '../percent.js';
+import { dataOf, urlQueryOf } from './data.js';
+import { baseName, formOf } from './form.js';
+import { expandGlob } from './glob.js';
+import { FILES_ARE_NOT_READ, parseOptions, skipped, type Options, type Warn } from './options.js';
+import { CHALLENGED_SCHEMES, GivenHeaders, headersOf, type Content } from './request-headers.js';
+import { hasScheme, parseUrl, withoutDotSegments, type Address } from './url.js';
 
-const SHORT: Readonly<Record<string, string>> = {
-  ...{ A: 'user-agent', b: 'cookie', d: 'data', e: 'referer', F: 'form', G: 'get', H: 'header' },
-  ...{
-    I: 'head',
-    r: 'range',
-    T: 'upload-file',
-    u: 'user',
-    X: 'request',
-    z: 'time-cond',
-    0: 'http1.0',
-  },
-};
-const SHORT_WITH_VALUE = 'AbcCdDeEFHKmoPQrtTuUwxXyYz';
-const LONG_WITH_VALUE =
-  /^(?:user(?:-agent)?|cookie(?:-jar)?|data.*|json|referer|form(?:-string)?|header|range|upload-file|request(?:-target)?|url|oauth2-bearer|output|dump-header|write-out|resolve|connect-(?:to|timeout)|max-(?:time|redirs)|retry(?:-delay|-max-time)?|proxy(?:-user|-header)?|noproxy|cacert|capath|cert|key|config|interface|unix-socket|limit-rate|time-cond|trace(?:-ascii)?|stderr|ciphers)$/;
-
-type Option = readonly [name: string, value: string];
-type Warn = (message: string) => void;
-
-const HEADER_OPTIONS = new Map<string, (value: string) => Header>([
-  ['user-agent', (value) => ['User-Agent', value]],
-  ['referer', (value) => ['Referer', value]],
-  ['cookie', (value) => ['Cookie', value]],
-  ['range', (value) => ['Range', `bytes=${value}`]],
-  ['user', (value) => ['Authorization', `Basic ${btoa(value)}`]],
-  ['oauth2-bearer', (value) => ['Authorization', `Bearer ${value}`]],
-  [
-    'time-cond',
-    (value) => [
-      value.startsWith('-') ? 'If-Unmodified-Since' : 'If-Modified-Since',
-      value.replace(/^[-+]/, ''),
-    ],
+/** The options that change what curl sends in a way that a script does not follow, by reason. */
+const UNHONOURED: Readonly<Record<string, readonly string[]>> = {
+  [FILES_ARE_NOT_READ]: [
+    ...['config', 'etag-compare', 'upload-file'],
+    ...['netrc', 'netrc-file', 'netrc-optional'],
   ],
-  ['compressed', () => ['Accept-Encoding', 'deflate, gzip']],
-  ['json', () => ['Content-Type', 'application/json']],
-]);
+  'the script answers no challenge, and sends no Authorization': CHALLENGED_SCHEMES,
+  'the script signs nothing, and sends no Authorization': ['aws-sigv4'],
+  'the script asks as it would ask the server itself': [
+    ...['proxy', 'proxy1.0', 'proxy-user', 'proxy-header', 'proxytunnel'],
+  ],
+  'the script sends no PROXY line': ['haproxy-protocol', 'haproxy-clientip'],
+  'the script speaks HTTP/1.1': ['http3', 'http3-only'],
+  'the script sends one request after another': ['parallel'],
+  'line ends stay as they are': ['crlf'],
+};
+
+/** Each with the options that remove it. */
+const ADDED_BY_FAKE_CLIENTS = [
+  ['Host', '--header'],
+  ['User-Agent', '--user-agent or --header'],
+];
+
+const PRINT_ONLY = ['help', 'manual', 'version', 'dump-ca-embed'];
 
 /** `words` follow "curl". `mayRepeat` is asked before the options are copied for a further URL. */
 export function requestsOf(
@@ -45,103 +41,132 @@ export function requestsOf(
   warn: Warn,
   mayRepeat: (sizeBytes: number) => boolean,
 ): Request[] {
-  const parsed = parseOptions(words);
-  const targets = parsed.filter(([name]) => name === 'url').map(([, target]) => target);
-  const options = parsed.filter((option) => {
-    if (option[0] === 'url') return false;
-    if (!readsFile(option)) return true;
-    warn(`skipped curl's --${option[0]}: files and forms are not read`);
-    return false;
-  });
-  const last = (name: string): string | undefined =>
-    options.findLast(([each]) => each === name)?.[1];
-  const has = (name: string): boolean => last(name) !== undefined;
-  const data = options.filter(([name]) => /^(?:data|json)/.test(name)).map(encodeData);
-  const posts = data.length > 0 && !has('get');
-  const method = last('request') ?? (has('head') ? 'HEAD' : posts ? 'POST' : 'GET');
-  const optionBytes = options.reduce((sum, [name, value]) => sum + name.length + value.length, 1);
-  return targets.flatMap((target, index): Request[] => {
-    if (index > 0 && !mayRepeat(optionBytes)) {
-      warn('skipped the further URLs of a command: its options have been repeated too often');
-      return [];
-    }
-    const address = /^\w+:\/\//.test(target) ? target : `http://${target}`;
-    const query =
-      posts || data.length === 0 ? '' : (target.includes('?') ? '&' : '?') + data.join('&');
-    const url = splitUrl(address + query);
-    if (
-      !url ||
-      !TOKEN.test(method) ||
-      !/[.:]|^localhost$/.test(address === target ? ':' : url.host)
-    ) {
-      warn('skipped a word that is not an HTTP request');
-      return [];
-    }
-    const defaults: Header[] = [
-      ['Host', url.host],
-      ['Accept', '*/*'],
-    ];
-    if (posts) defaults.push(['Content-Type', 'application/x-www-form-urlencoded']);
-    const all: Option[] = url.user ? [['user', url.user], ...options] : options;
-    const headers = headersOf(all, defaults, warn);
-    const protocol = has('http1.0') ? 'HTTP/1.0' : 'HTTP/1.1';
-    const body = posts ? bodyOf(data.join('&')) : undefined;
-    return [{ method, url: cleanUrl(last('request-target') ?? url.path), protocol, headers, body }];
-  });
-}
-
-function parseOptions(words: readonly string[]): Option[] {
-  const options: Option[] = [];
-  for (let index = 0; index < words.length; index++) {
-    const word = words[index];
-    if (/^\d?[<>]/.test(word)) index += /[<>]$/.test(word) ? 1 : 0;
-    else if (word.startsWith('#')) break;
-    else if (!word.startsWith('-')) options.push(['url', word]);
-    else if (word.startsWith('--')) {
-      const [, name, attached] = /^--([^=]*)(?:=(.*))?$/s.exec(word)!;
-      options.push([name, attached ?? (LONG_WITH_VALUE.test(name) ? (words[++index] ?? '') : '')]);
-    } else {
-      for (let at = 1; at < word.length; at++) {
-        const takesValue = SHORT_WITH_VALUE.includes(word[at]);
-        const value = takesValue ? word.slice(at + 1) || (words[++index] ?? '') : '';
-        options.push([SHORT[word[at]] ?? word[at], value]);
-        if (takesValue) break;
+  const groups = parseOptions(words, warn);
+  const printing = PRINT_ONLY.find((name) => groups.some((options) => options.has(name)));
+  if (printing) {
+    warn(`skipped a command: with --${printing}, curl sends nothing`);
+    return [];
+  }
+  const requests: Request[] = [];
+  for (const options of groups) {
+    nameUnhonoured(options, warn);
+    const optionBytes = options.list.reduce(
+      (sum, [name, value = '']) => sum + (name === 'url' ? 0 : name.length + value.length),
+      0,
+    );
+    let count = 0;
+    for (const { url, upload } of transfersOf(options, warn)) {
+      if (count++ > 0 && (count > MAXIMUM_EXCHANGES || !mayRepeat(optionBytes + url.length))) {
+        warn('skipped the further URLs of a command: its options have been repeated too often');
+        break;
       }
+      const address = parseUrl(url, options.last('proto-default'));
+      if (address) requests.push(...requestTo(address, upload, options, warn));
+      else warn(NOT_A_REQUEST);
     }
   }
-  return options;
+  return requests;
 }
 
-function readsFile([name, value]: Option): boolean {
-  if (name === 'time-cond') return !/\d\d:\d\d/.test(value);
-  if (name === 'cookie') return !value.includes('=');
-  if (/^(?:data(?!-raw)|json|header)/.test(name)) return value.startsWith('@');
-  return /^(?:form|upload-file)/.test(name);
+const NOT_A_REQUEST = 'skipped a word that is not an HTTP request';
+
+function nameUnhonoured(options: Options, warn: Warn): void {
+  for (const [reason, names] of Object.entries(UNHONOURED))
+    for (const name of names) if (options.has(name)) warn(skipped(name, reason));
 }
 
-function encodeData([name, value]: Option): string {
-  if (name !== 'data-urlencode') return value;
-  const start = value.indexOf('=') + 1;
-  const encode = (each: string): string =>
-    each === ' ' ? '+' : `%${Buffer.from(each, 'latin1').toString('hex').toUpperCase()}`;
-  return value.slice(0, start > 1 ? start : 0) + value.slice(start).replace(/[^\w.~-]/g, encode);
-}
-
-/** `-H` replaces what curl would send by itself. "Name:" removes it, and "Name;" sends it empty. */
-function headersOf(options: readonly Option[], defaults: Header[], warn: Warn): Header[] {
-  let automatic = defaults;
-  for (const [option, text] of options) {
-    const header = HEADER_OPTIONS.get(option)?.(cleanValue(text));
-    if (header) automatic = [...without(automatic, header[0].toLowerCase()), header];
+/** The first `--upload-file` goes to the first URL, and so on. */
+function* transfersOf(options: Options, warn: Warn): Generator<{ url: string; upload?: string }> {
+  const [words, uploads] = [options.values('url'), options.values('upload-file')];
+  for (const [index, word] of words.entries()) {
+    if (word.startsWith('@')) warn(skipped('url', FILES_ARE_NOT_READ));
+    else if (!looksLikeUrl(word, words.length === 1)) warn(NOT_A_REQUEST);
+    else {
+      const urls = options.has('globoff') ? [word] : expandGlob(word);
+      if (!urls) warn('curl refuses these brackets without --globoff: the URL is taken as it is');
+      for (const url of urls ?? [word]) yield { url, upload: uploads[index] || undefined };
+    }
   }
-  const given: Header[] = [];
-  for (const [option, text] of options) {
-    if (option !== 'header') continue;
-    const isEmpty = /^[^:]+;$/.test(text);
-    const header = parseHeader(isEmpty ? `${text.slice(0, -1)}:` : text);
-    if (!header) warn('skipped a header that has no valid name');
-    else automatic = without(automatic, header[0].toLowerCase());
-    if (header && (isEmpty || header[1] !== '')) given.push(header);
+}
+
+/** curl takes any word for a host's name, but here it may be one of a sentence. */
+function looksLikeUrl(word: string, isAlone: boolean): boolean {
+  return (
+    hasScheme(word) || /^[^/?#]*[.:]|^localhost\b/.test(word) || (isAlone && word.includes('/'))
+  );
+}
+
+function requestTo(
+  address: Address,
+  upload: string | undefined,
+  options: Options,
+  warn: Warn,
+): Request[] {
+  const given = new GivenHeaders(options, warn);
+  const data = dataOf(options, warn);
+  const form = formOf(options, given.value('content-type'), warn);
+  const contents: Content[] = [];
+  if (upload !== undefined) contents.push({ kind: 'file', text: '' });
+  if (form !== undefined) contents.push({ kind: 'form', text: form });
+  if (data !== undefined && !options.has('get')) contents.push({ kind: 'data', text: data });
+  if (contents.length + Number(options.has('head')) > 1)
+    warn('curl refuses more than one of --head, --data, --form and --upload-file');
+  const content = options.has('head') ? undefined : contents.at(0);
+  const method = options.last('request') ?? methodOf(options, content);
+  if (!TOKEN.test(method)) {
+    warn("skipped a request: the value of curl's --request is not a method");
+    return [];
   }
-  return [...automatic, ...given];
+  const query = options.has('get') && data !== undefined ? data : urlQueryOf(options, warn);
+  const url = options.last('request-target') ?? targetOf(address, query, upload, options);
+  if (cleanUrl(url) !== url) warn('curl sends no URL with a space: the script has it encoded');
+  nameFraming(given, content, warn);
+  const headers = headersOf(options, given, address, content, warn);
+  for (const [name, option] of ADDED_BY_FAKE_CLIENTS) {
+    if (!headers.some(([each]) => each.toLowerCase() === name.toLowerCase()))
+      warn(`curl's ${option} takes ${name} away, but the script's client may add its own`);
+  }
+  const protocol = protocolOf(options, address, warn);
+  return [{ method, url: cleanUrl(url), protocol, headers, body: content && bodyOf(content.text) }];
+}
+
+function methodOf(options: Options, content: Content | undefined): string {
+  if (content) return content.kind === 'file' ? 'PUT' : 'POST';
+  return options.has('head') ? 'HEAD' : 'GET';
+}
+
+function targetOf(
+  address: Address,
+  addedQuery: string,
+  upload: string | undefined,
+  options: Options,
+): string {
+  let path = options.has('path-as-is') ? address.path : withoutDotSegments(address.path);
+  // curl writes the escapes of what it adds to a URL in lower case.
+  const added = (text: string): string => text.replace(/%[\da-f]{2}/gi, (hex) => hex.toLowerCase());
+  if (upload && !/^[-.]$/.test(upload) && path.endsWith('/'))
+    path += added(percentEncoded(baseName(upload)));
+  let { query } = address;
+  if (addedQuery !== '')
+    query = (query?.replace(/[^&]$/, '$&&') ?? '') + added(addedQuery.split('#')[0]);
+  return query === undefined ? path : `${path}?${query}`;
+}
+
+/** A script gives each body its true length, and sends it at once. */
+function nameFraming(given: GivenHeaders, content: Content | undefined, warn: Warn): void {
+  const length = content ? String(content.text.length) : undefined;
+  const differing = [
+    given.has('content-length') && given.value('content-length') !== length && 'Content-Length',
+    ...['Transfer-Encoding', 'Expect'].filter((name) => given.value(name.toLowerCase())),
+  ];
+  for (const name of differing)
+    if (name) warn(`curl's --header for ${name} is not sent as it is: the script frames the body`);
+}
+
+function protocolOf(options: Options, { isSecure }: Address, warn: Warn): string {
+  const [version] = options.named(/^http[123]/).at(-1) ?? [];
+  if (version === 'http1.0') return 'HTTP/1.0';
+  if (version === 'http2-prior-knowledge' || (version === 'http2' && isSecure)) return 'HTTP/2.0';
+  if (version === 'http2') warn(skipped(version, 'the script asks for no upgrade from HTTP/1.1'));
+  return 'HTTP/1.1';
 }
