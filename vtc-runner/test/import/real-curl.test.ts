@@ -232,6 +232,11 @@ describe("a shell's words", () => {
     expect(readCommand(`curl '$A' "\\$A" a$ && b`, 0).warnings).to.be.empty;
   });
 
+  it('end at the limit for a command', () => {
+    const { end, isCutOff, warnings } = readCommand(`curl "${'a\\"'.repeat(1 << 22)}`, 0);
+    expect([end, isCutOff, warnings.length]).to.deep.equal([1 << 20, true, 1]);
+  });
+
   const BODY = '{"a":"b\\\\c & 5% $d 😀"}\nx';
   for (const [source, text] of Object.entries({
     'a POSIX shell': String.raw`curl -d $'{"a":"b\\\\c & 5% $d \ud83d\ude00"}\nx' \  ${'\n'}  -I`,

@@ -5,6 +5,7 @@ import type { Body, Exchange, Header, Request, Response } from './capture.js';
 import { bodyOf, bodyOfLength, cleanValue, splitUrl, TOKEN, valueOf } from './headers.js';
 import { MAXIMUM_LINE_BYTES } from './limits.js';
 import type { Notes } from './notes.js';
+import { formEncoded } from './percent.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -48,7 +49,9 @@ function parse(input: string, notes: Notes): unknown {
     try {
       return JSON.parse(whole);
     } catch {
-      throw new ImportError(`This HAR file is not valid JSON: ${(error as Error).message}`);
+      // The parser may quote the text around the fault, which may be a secret.
+      const cause = (error as Error).message.replace(/, (?:\.{3})?".*/s, '');
+      throw new ImportError(`This HAR file is not valid JSON: ${cause}`);
     }
   }
 }
@@ -81,8 +84,13 @@ function readRequest(request: Fields, notes: Notes): Request | undefined {
   return result;
 }
 
+/** Chrome saves a form's fields as they were sent, and Firefox decodes them. */
+function encoded(field: unknown): string {
+  return /^(?:[\w.~*+-]|%[\da-f]{2})*$/i.test(text(field)) ? text(field) : formEncoded(text(field));
+}
+
 function postedBody(data: Fields): Body | undefined {
-  const pairs = list(data.params).map(({ name, value }) => `${text(name)}=${text(value)}`);
+  const pairs = list(data.params).map(({ name, value }) => `${encoded(name)}=${encoded(value)}`);
   const posted = text(data.text) || pairs.join('&');
   return posted ? bodyOf(posted) : undefined;
 }

@@ -1,13 +1,10 @@
 // Where the importer's rules apply in text that is not a parsed message: a trace, a script, VCL.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import {
-  inBody,
-  inHeader,
-  isSensitiveName,
-  looksRandom,
-  type Swap,
-} from '../../reproduce/import/secrets/find.js';
+import { inAnyText, inHeader } from '../../reproduce/import/secrets/find.js';
+import { looksRandom } from '../../reproduce/import/secrets/looks.js';
+import type { Swap } from '../../reproduce/import/secrets/marks.js';
+import { isSensitiveName } from '../../reproduce/import/secrets/names.js';
 
 /** On a line of its own, in `curl -v`, in a difference, or in a log record. */
 const HEADER_LINE = /^((?:[-+<>] +|.{0,40}?\b[A-Z]\w+ +[bc-] )?([\w-]{1,100}):[ \t]*)([^\r\n]+)/gm;
@@ -53,8 +50,6 @@ export function secretsIn(text: string): string[] {
   const found: string[] = [];
   const note = swapping((value) => (found.push(value), value));
   inText(text, note);
-  // JSON, as a script or a shell quotes it.
-  if (text.includes('\\"')) inBody(text.replaceAll('\\"', '"'), note);
   return found;
 }
 
@@ -67,7 +62,7 @@ export function inText(text: string, swap: Swap): string {
     start + inHeader([name, value], swap);
   const asAssignment = (whole: string, start: string, name: string, value: string): string =>
     holdsCredential(name, value) ? start + swap.secret(value) : whole;
-  let result = inBody(text, swap).replace(CURL_PASSWORD, swap.secret);
+  let result = inAnyText(text, swap).replace(CURL_PASSWORD, swap.secret);
   for (const pattern of [HEADER_LINE, ...WRITTEN_HEADERS])
     result = result.replace(pattern, asHeader);
   for (const pattern of ASSIGNMENTS) result = result.replace(pattern, asAssignment);

@@ -12,11 +12,14 @@ export interface ShellCommand {
   readonly warnings: string[];
 }
 
+export const MAXIMUM_COMMAND_BYTES = 1 << 20;
+
 const REDIRECTION = /(?:\d|&)?(?:>[>|]?|<{1,3})(?:&[\d-]+()|&?[ \t]*)/y;
 const COMMENT = /#[^\n]*/y;
 
 /** The command that starts at `start`. */
-export function readCommand(text: string, start: number): ShellCommand {
+export function readCommand(all: string, start: number): ShellCommand {
+  const text = all.slice(0, start + MAXIMUM_COMMAND_BYTES);
   const dialect = dialectOf(text, start);
   const { source, end: fixedEnd } = dialect.prepare?.(text, start) ?? { source: text };
   const words: string[] = [];
@@ -50,5 +53,8 @@ export function readCommand(text: string, start: number): ShellCommand {
   }
   if (place === 'word' && /^&[\w%]/.test(source.slice(at, at + 2)))
     warnings.add('an & without quotes ends the command, so curl gets nothing of what follows it');
-  return { words, end: fixedEnd ?? at, isCutOff, warnings: [...warnings] };
+  const end = fixedEnd ?? at;
+  if (end - start === MAXIMUM_COMMAND_BYTES)
+    warnings.add(`only the first ${MAXIMUM_COMMAND_BYTES >> 20} MiB of the command are read`);
+  return { words, end, isCutOff, warnings: [...warnings] };
 }

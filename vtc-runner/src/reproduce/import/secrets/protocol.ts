@@ -9,7 +9,12 @@ export function protocolWordsOf(headers: readonly Header[]): Set<string> {
   return new Set(
     headers
       .filter(([name]) => PROTOCOL_HEADER.test(name))
-      .flatMap(([, value]) => [...value.split(/[,;= ]+/), ...value.split(/\W+/)])
+      .flatMap(([, value]) => [
+        ...value.split(/[,;= ]+/),
+        ...value.split(/\W+/),
+        ...value.split(/:\d+$|[[\]]/),
+        ...value.split(/[.:]/),
+      ])
       .filter((each) => !/^\d+$/.test(each)),
   );
 }
