@@ -161,6 +161,14 @@ describe('vtc record', () => {
     await expectToPass({ stdout });
   });
 
+  it('shows no secret of a path while it records', async () => {
+    const { recorder, url } = await record(['--cache', daemon.url, '--count', '1']);
+    await text(`${url}/reset/ab12cd?token=hunter`);
+    const { stdout, stderr } = await recorder.done;
+    expect(stderr).to.include('client GET "/reset/..." 200');
+    expect(stdout + stderr).to.not.match(/ab12cd|hunter/);
+  });
+
   it('says why it has nothing to write', async () => {
     const rude = createServer(({ socket }) => socket.destroy()).unref();
     await once(rude.listen(0, '127.0.0.1'), 'listening');

@@ -4,6 +4,8 @@ import type * as http from 'node:http';
 import * as http2 from 'node:http2';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { Duplex } from 'node:stream';
+import type { Header, Request } from '../import/capture.js';
+import { without } from '../import/headers.js';
 import { serveHttp1 } from './http1-server.js';
 
 export type Incoming = http.IncomingMessage | http2.Http2ServerRequest;
@@ -18,7 +20,12 @@ export class Listener {
   private readonly sockets = new Set<Socket>();
 
   constructor(
-    private readonly handle: (incoming: Incoming, outgoing: Outgoing, peer: Socket) => void,
+    private readonly handle: (
+      head: Request,
+      incoming: Incoming,
+      outgoing: Outgoing,
+      peer: Socket,
+    ) => void,
   ) {}
 
   /** Gives the address as "HOST:PORT". */
@@ -38,8 +45,8 @@ export class Listener {
   private accept(socket: Socket): void {
     this.sockets.add(socket);
     socket.on('error', () => {}).on('close', () => this.sockets.delete(socket));
-    const handle = (incoming: Incoming, outgoing: Outgoing): void =>
-      this.handle(incoming, outgoing, socket);
+    const handle = (head: Request, incoming: Incoming, outgoing: Outgoing): void =>
+      this.handle(head, incoming, outgoing, socket);
     let start = Buffer.alloc(0);
     const sniff = (bytes: Buffer): void => {
       start = Buffer.concat([start, bytes]);
@@ -49,11 +56,29 @@ export class Listener {
       if (isHttp2) {
         // Given the socket itself, Node reads its descriptor, and misses what was put back.
         const stream = Duplex.from({ readable: socket, writable: socket }).on('error', () => {});
-        http2.createServer(handle).emit('connection', stream);
+        const receive = (incoming: http2.Http2ServerRequest, outgoing: Outgoing): void =>
+          handle(headOf(incoming), incoming, outgoing);
+        http2.createServer(receive).on('connect', receive).emit('connection', stream);
       } else {
         serveHttp1(socket, handle);
       }
     };
     socket.on('data', sniff);
   }
+}
+
+export function pairs(flat: readonly string[]): Header[] {
+  return flat.flatMap((name, index): Header[] =>
+    index % 2 === 0 ? [[name, flat[index + 1]]] : [],
+  );
+}
+
+/** With the headers that it would have in HTTP/1. A CONNECT has no path. */
+function headOf({ method, url, authority, rawHeaders }: http2.Http2ServerRequest): Request {
+  let headers = pairs(rawHeaders)
+    .map(([name, value]): Header => [name === ':authority' ? 'host' : name, value])
+    .filter(([name]) => !name.startsWith(':'));
+  const crumbs = headers.filter(([name]) => name === 'cookie').map(([, value]) => value);
+  if (crumbs.length > 1) headers = [...without(headers, 'cookie'), ['cookie', crumbs.join('; ')]];
+  return { method, url: url || authority, protocol: 'HTTP/2.0', headers };
 }

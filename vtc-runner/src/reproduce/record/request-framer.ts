@@ -1,23 +1,27 @@
-// Finds where each request of a connection starts, however its bytes are divided or joined.
+// Finds each request of a connection, however its bytes are divided or joined, and reads its head
+// as leniently as a cache does. Node's parser gets a head that says only how the body is framed:
+// it refuses methods such as BAN, bare line feeds and odd targets, and stops at an upgrade.
+import type { Request } from '../import/capture.js';
+import { parseHeader, TOKEN, valuesOf } from '../import/headers.js';
 import { MAXIMUM_HEAD_BYTES } from './upstream.js';
 
-const METHOD = /^[\w!#$%&'*+.^`|~-]+(?= )/;
+const REQUEST_LINE = /^([^ \t]+)[ \t]+([^\0- ]+)[ \t]+(HTTP\/1\.[01])[ \t]*$/;
 const LINE_FEED = 0x0a;
 
-type Awaited = 'requestLine' | 'header' | 'chunkSize' | 'trailer';
+type Awaited = 'head' | 'chunkSize' | 'trailer' | 'nothing';
 
-/** It checks nothing: the parser behind it ends a connection whose requests are malformed. */
 export class RequestFramer {
-  private awaited: Awaited = 'requestLine';
+  private awaited: Awaited = 'head';
   private line = '';
+  private head = '';
   /** Of a body or a chunk, which come before the next line. */
   private unreadBytes = 0;
-  private contentLength = 0;
-  private isChunked = false;
+  private isLast = false;
 
-  constructor(private readonly changeMethod: (method: string) => string) {}
+  /** `onHead` gets undefined for one that is malformed, which ends the connection. */
+  constructor(private readonly onHead: (request: Request | undefined) => void) {}
 
-  /** The same bytes with each method changed. A line is held back until it is whole. */
+  /** The same bytes with each head replaced. A line is held back until it is whole. */
   take(bytes: Buffer): Buffer {
     const pieces: Buffer[] = [];
     for (let at = 0, end; at < bytes.length; at = end) {
@@ -27,6 +31,7 @@ export class RequestFramer {
         pieces.push(bytes.subarray(at, end));
         continue;
       }
+      if (this.awaited === 'nothing') break;
       end = bytes.indexOf(LINE_FEED, at) + 1 || bytes.length;
       this.line += bytes.toString('latin1', at, end);
       if (bytes[end - 1] !== LINE_FEED && this.line.length <= MAXIMUM_HEAD_BYTES) continue;
@@ -38,35 +43,55 @@ export class RequestFramer {
 
   private read(line: string): string {
     const isEmpty = /^\r?\n$/.test(line);
-    switch (this.awaited) {
-      case 'requestLine':
-        if (isEmpty) return line;
-        [this.awaited, this.contentLength, this.isChunked] = ['header', 0, false];
-        return line.replace(METHOD, (method) => this.changeMethod(method));
-      case 'header':
-        if (isEmpty) this.beginBody();
-        else this.readHeader(line);
-        return line;
-      case 'chunkSize': {
-        const size = parseInt(line, 16);
-        if (size > 0) this.unreadBytes = size + '\r\n'.length;
-        else this.awaited = 'trailer';
-        return line;
-      }
-      case 'trailer':
-        if (isEmpty) this.awaited = 'requestLine';
-        return line;
+    if (this.awaited === 'head') {
+      if (isEmpty) return this.head === '' ? '' : this.endHead(parseHead(this.head));
+      this.head += line;
+      return this.head.length > MAXIMUM_HEAD_BYTES ? this.endHead(undefined) : '';
     }
+    if (this.awaited === 'chunkSize') {
+      const size = parseInt(line, 16);
+      if (size > 0) this.unreadBytes = size + '\r\n'.length;
+      else this.awaited = 'trailer';
+    } else if (isEmpty) this.awaited = this.isLast ? 'nothing' : 'head';
+    return line;
   }
 
-  private readHeader(line: string): void {
-    const length = /^content-length:\s*(\d+)/i.exec(line)?.[1];
-    if (length !== undefined) this.contentLength = Number(length);
-    this.isChunked ||= /^transfer-encoding:.*chunked/i.test(line);
+  private endHead(request: Request | undefined): string {
+    this.head = '';
+    this.onHead(request);
+    if (!request) {
+      this.awaited = 'nothing';
+      return 'GET / HTTP/1.1\r\nConnection: close\r\n\r\n';
+    }
+    const says = (name: string, pattern: RegExp): boolean =>
+      pattern.test(valuesOf(request, name).join());
+    const isChunked = says('transfer-encoding', /chunked/i);
+    this.unreadBytes = isChunked ? 0 : Number(valuesOf(request, 'content-length').at(0) ?? 0);
+    this.isLast =
+      says('connection', /\bclose\b/i) ||
+      (request.protocol === 'HTTP/1.0' && !says('connection', /\bkeep-alive\b/i));
+    this.awaited = isChunked ? 'chunkSize' : this.isLast ? 'nothing' : 'head';
+    return [
+      `${request.method === 'HEAD' ? 'HEAD' : 'POST'} / ${request.protocol}`,
+      `Connection: ${this.isLast ? 'close' : 'keep-alive'}`,
+      isChunked ? 'Transfer-Encoding: chunked' : `Content-Length: ${this.unreadBytes}`,
+      ...(says('expect', /100-continue/i) ? ['Expect: 100-continue'] : []),
+      '\r\n',
+    ].join('\r\n');
   }
+}
 
-  private beginBody(): void {
-    this.awaited = this.isChunked ? 'chunkSize' : 'requestLine';
-    this.unreadBytes = this.isChunked ? 0 : this.contentLength;
-  }
+function parseHead(head: string): Request | undefined {
+  const [start, ...lines] = head
+    .replace(/\r?\n[ \t]/g, ' ')
+    .split(/\r?\n/)
+    .slice(0, -1);
+  const [, method = '', url, protocol] = REQUEST_LINE.exec(start) ?? [];
+  const headers = lines.map(parseHeader);
+  if (!TOKEN.test(method) || !headers.every((header) => header !== undefined)) return undefined;
+  const request = { method, url, protocol, headers };
+  const framing = ['content-length', 'transfer-encoding'].flatMap((name) =>
+    valuesOf(request, name),
+  );
+  return /^(?:\d{1,15}|chunked)?$/i.test(framing.join()) ? request : undefined;
 }

@@ -3,10 +3,10 @@ import type { Socket } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { gunzipSync } from 'node:zlib';
-import type { Body, Header, Message, Request, Response } from '../import/capture.js';
+import type { Body, Message, Request, Response } from '../import/capture.js';
 import { bodyOf, bodyOfLength, isGzipped, valueOf, without } from '../import/headers.js';
 import { MAXIMUM_BODY_BYTES, MAXIMUM_KEPT_BODY_BYTES } from '../import/limits.js';
-import { Listener, type Incoming, type Outgoing } from './listener.js';
+import { Listener, pairs, type Incoming, type Outgoing } from './listener.js';
 import { HOP_BY_HOP, Upstream } from './upstream.js';
 
 /** A request and its response, as they went by. */
@@ -26,7 +26,7 @@ const now = (): number => (performance.timeOrigin + performance.now()) / 1000;
 export class Tap {
   readonly passages: Passage[] = [];
   readonly listener = new Listener(
-    (incoming, outgoing, peer) => void this.pass(incoming, outgoing, peer),
+    (head, incoming, outgoing, peer) => void this.pass(head, incoming, outgoing, peer),
   );
   private readonly upstream: Upstream;
 
@@ -44,8 +44,18 @@ export class Tap {
     this.upstream.close();
   }
 
-  private async pass(incoming: Incoming, outgoing: Outgoing, peer: Socket): Promise<void> {
-    const request = requestOf(incoming);
+  private async pass(
+    head: Request,
+    incoming: Incoming,
+    outgoing: Outgoing,
+    peer: Socket,
+  ): Promise<void> {
+    // As it is passed on.
+    const request = {
+      ...head,
+      protocol: 'HTTP/1.1',
+      headers: without(head.headers, ...HOP_BY_HOP),
+    };
     const passage: Passage = {
       request,
       clientAddress: peer.remoteAddress?.replace(/^::ffff:/, ''),
@@ -77,23 +87,6 @@ export class Tap {
     passage.end = now();
     this.onEnd(passage);
   }
-}
-
-function pairs(flat: readonly string[]): Header[] {
-  return flat.flatMap((name, index): Header[] =>
-    index % 2 === 0 ? [[name, flat[index + 1]]] : [],
-  );
-}
-
-/** As it is passed on, which is always in HTTP/1.1. */
-function requestOf({ method = 'GET', url = '/', rawHeaders, httpVersionMajor }: Incoming): Request {
-  let headers = pairs(rawHeaders)
-    .map(([name, value]): Header => [name === ':authority' ? 'host' : name, value])
-    .filter(([name]) => !name.startsWith(':'));
-  const crumbs = headers.filter(([name]) => name === 'cookie').map(([, value]) => value);
-  if (httpVersionMajor === 2 && crumbs.length > 1)
-    headers = [...without(headers, 'cookie'), ['cookie', crumbs.join('; ')]];
-  return { method, url, protocol: 'HTTP/1.1', headers: without(headers, ...HOP_BY_HOP) };
 }
 
 function carriesBody(incoming: Incoming, request: Request): boolean {

@@ -2,6 +2,7 @@
 import { causeOf, UsageError } from '../../suite/usage-error.js';
 import { scriptFor, wishOf, type Imported, type ImportOptions } from '../import/index.js';
 import { Notes } from '../import/notes.js';
+import { inUrl } from '../import/secrets/find.js';
 import { captureOf } from './pairing.js';
 import { Tap, type Passage } from './tap.js';
 
@@ -30,9 +31,7 @@ export async function recordTraffic(
   let fill = (): void => {};
   const isFull = new Promise<void>((resolve) => (fill = resolve));
   const tell = (side: string, { request, response, error }: Passage): void =>
-    say(
-      `${side} ${request.method} ${JSON.stringify(request.url.split('?')[0])} ${error ?? response?.status}`,
-    );
+    say(`${side} ${request.method} ${shownPath(request.url)} ${error ?? response?.status}`);
   const front: Tap = new Tap(cache.target, mostRequests, (passage) => {
     tell('client', passage);
     if (front.passages.filter(({ end }) => end).length >= mostRequests) fill();
@@ -58,6 +57,12 @@ export async function recordTraffic(
       };
     },
   };
+}
+
+/** A terminal's text ends up in reports too. */
+function shownPath(url: string): string {
+  const hide = (): string => '...';
+  return JSON.stringify(inUrl(url.split('?')[0], { secret: hide, suspect: hide, address: hide }));
 }
 
 async function listen(tap: Tap, route: Route): Promise<string> {

@@ -14,8 +14,13 @@ export const HOP_BY_HOP = [
   'http2-settings',
   'proxy-connection',
   'te',
+  'trailer',
   'expect',
 ];
+
+interface HeadWriter {
+  _storeHeader(requestLine: string, namesAndValues: string[]): void;
+}
 
 /** Node's own client, since undici joins repeated headers and refuses some requests that a cache takes. */
 export class Upstream {
@@ -35,19 +40,13 @@ export class Upstream {
     const headers = without(request.headers, ...HOP_BY_HOP);
     if (body && valueOf(request, 'content-length') === undefined)
       headers.push(['Transfer-Encoding', 'chunked']);
-    // Node puts a method in capitals, and writes the head at once if it is given a list of headers.
-    const isInCapitals = request.method === request.method.toUpperCase();
+    // Node is told only whether the response has a body. Left to write the head, it would put the
+    // method in capitals, send a BAN in chunks, join cookies, and give up the socket after CONNECT.
     const outgoing = this.client.request(this.url, {
-      ...{ method: request.method, path: request.url, agent: this.agent, signal },
-      // The flat list keeps order and case, which Node takes but its types do not say.
-      headers: isInCapitals ? (headers.flat() as unknown as http.OutgoingHttpHeaders) : undefined,
-      setHost: false,
+      ...{ method: request.method === 'HEAD' ? 'HEAD' : 'GET', agent: this.agent, signal },
       maxHeaderSize: MAXIMUM_HEAD_BYTES,
-    });
-    if (!isInCapitals) {
-      outgoing.method = request.method;
-      for (const [name, value] of headers) outgoing.appendHeader(name, value);
-    }
+    }) as http.ClientRequest & HeadWriter;
+    outgoing._storeHeader(`${request.method} ${request.url} HTTP/1.1\r\n`, headers.flat());
     // Once there is a response, its stream reports a failure too.
     outgoing.on('error', () => {});
     if (body) body.pipe(outgoing);

@@ -14,6 +14,9 @@ export interface ShellCommand {
 
 export const MAXIMUM_COMMAND_BYTES = 1 << 20;
 
+/** A 'file' is the word after a redirection. */
+type Place = 'between' | 'word' | 'beforeFile' | 'file';
+
 const REDIRECTION = /(?:\d|&)?(?:>[>|]?|<{1,3})(?:&[\d-]+()|&?[ \t]*)/y;
 const COMMENT = /#[^\n]*/y;
 
@@ -25,7 +28,7 @@ export function readCommand(all: string, start: number): ShellCommand {
   const words: string[] = [];
   const warnings = new Set<string>();
   let at = fixedEnd === undefined ? start : 0;
-  let place: 'between' | 'word' | 'beforeFile' | 'file' = 'between';
+  let place = 'between' as Place;
   let isCutOff = false;
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
