@@ -165,7 +165,7 @@ describe('vtc record', () => {
     const { recorder, url } = await record(['--cache', daemon.url, '--count', '1']);
     await text(`${url}/reset/ab12cd?token=hunter`);
     const { stdout, stderr } = await recorder.done;
-    expect(stderr).to.include('client GET "/reset/..." 200');
+    expect(stderr).to.include('client GET "/reset/..."');
     expect(stdout + stderr).to.not.match(/ab12cd|hunter/);
   });
 

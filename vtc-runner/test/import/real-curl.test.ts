@@ -86,7 +86,9 @@ curl --user-ag x --refer y --data-b z --HEADER 'X: 1' a.test
 curl -d '' -d a -d '' a.test
 curl a.test/é/%2e%2E/%2F
 curl -G --data-urlencode 'a=é/' -d b=%2F --url-query c 'a.test/%2F?%2F'
-curl --url-query 'a=é/' a.test
+curl --url-query 'a=é/' --path-as-is a.test/b/../c
+curl --url-query '' 'a.test/?a' 'a.test/?'
+curl -F a=b -r 1-2 -H Content-Type: a.test
 `);
 
 /** Without what curl draws at random, and what a script works out itself. */

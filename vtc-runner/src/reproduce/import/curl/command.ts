@@ -24,7 +24,7 @@ const UNHONOURED: Readonly<Record<string, readonly string[]>> = {
   'the script sends no PROXY line': ['haproxy-protocol', 'haproxy-clientip'],
   'the script speaks HTTP/1.1': ['http3', 'http3-only'],
   'the script sends one request after another': ['parallel'],
-  'line ends stay as they are': ['crlf'],
+  'line ends stay as they are': ['crlf', 'use-ascii'],
 };
 
 /** Each with the options that remove it. */
@@ -104,7 +104,7 @@ function requestTo(
 ): Request[] {
   const given = new GivenHeaders(options, warn);
   const data = dataOf(options, warn);
-  const form = formOf(options, given.value('content-type'), warn);
+  const form = formOf(options, given.formType, warn);
   const contents: Content[] = [];
   if (upload !== undefined) contents.push({ kind: 'file', text: '' });
   if (form !== undefined) contents.push({ kind: 'form', text: form });
@@ -137,18 +137,20 @@ function methodOf(options: Options, content: Content | undefined): string {
 
 function targetOf(
   address: Address,
-  addedQuery: string,
+  addedQuery: string | undefined,
   upload: string | undefined,
   options: Options,
 ): string {
-  let path = options.has('path-as-is') ? address.path : withoutDotSegments(address.path);
+  // To add a query, curl parses the URL once more, and then forgets `--path-as-is`.
+  const isAsItIs = options.has('path-as-is') && addedQuery === undefined;
+  let path = isAsItIs ? address.path : withoutDotSegments(address.path);
   // curl writes the escapes of what it adds to a URL in lower case.
   const added = (text: string): string => text.replace(/%[\da-f]{2}/gi, (hex) => hex.toLowerCase());
   if (upload && !/^[-.]$/.test(upload) && path.endsWith('/'))
     path += added(percentEncoded(baseName(upload)));
   let { query } = address;
-  if (addedQuery !== '')
-    query = (query?.replace(/[^&]$/, '$&&') ?? '') + added(addedQuery.split('#')[0]);
+  if (addedQuery !== undefined)
+    query = (query?.replace(/[^&]$/, '$&&') ?? '') + added(addedQuery.split('#')[0]) || undefined;
   return query === undefined ? path : `${path}?${query}`;
 }
 

@@ -11,11 +11,11 @@ export function dataOf(options: Options, warn: Warn): string | undefined {
   return pieces.length > 0 ? pieces.join('') : undefined;
 }
 
-export function urlQueryOf(options: Options, warn: Warn): string {
-  return options
+export function urlQueryOf(options: Options, warn: Warn): string | undefined {
+  const pieces = options
     .values('url-query')
-    .map((value) => (value.startsWith('+') ? value.slice(1) : pieceOf('url-query', value, warn)))
-    .join('&');
+    .map((value) => (value.startsWith('+') ? value.slice(1) : pieceOf('url-query', value, warn)));
+  return pieces.length > 0 ? pieces.join('&') : undefined;
 }
 
 function pieceOf(name: string, value: string, warn: Warn): string {

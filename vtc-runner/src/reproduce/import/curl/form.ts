@@ -24,11 +24,11 @@ interface Part {
   readonly headers: string[];
 }
 
-/** Undefined without any such option. `type` is the request's `Content-Type`, if one is given. */
-export function formOf(options: Options, type: string | undefined, warn: Warn): string | undefined {
+/** Undefined without any such option. `type` is the request's `Content-Type`. */
+export function formOf(options: Options, type: string, warn: Warn): string | undefined {
   const fields = options.named(/^form(?:-string)?$/);
   if (fields.length === 0) return undefined;
-  const disposition = /^multipart\/form-data|^$/i.test(type ?? '') ? 'form-data' : 'attachment';
+  const disposition = /^multipart\/form-data/i.test(type) ? 'form-data' : 'attachment';
   const attribute = (key: string, value: string): string =>
     options.has('form-escape')
       ? `; ${key}="${value.replace(/["\\]/g, '\\$&')}"`

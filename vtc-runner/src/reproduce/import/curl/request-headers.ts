@@ -32,6 +32,10 @@ export class GivenHeaders {
       if (!this.has(name)) this.add(`${name}: application/json`, warn);
   }
 
+  get formType(): string {
+    return this.has('content-type') ? (this.value('content-type') ?? '') : 'multipart/form-data';
+  }
+
   has(name: string): boolean {
     return this.names.has(name.toLowerCase());
   }
@@ -63,12 +67,11 @@ export function headersOf(
   const asksForEncoding = options.has('tr-encoding') && !given.has('te');
   const host = given.has('host') ? given.value('host') : address.host;
   const connection = [given.value('connection'), 'TE'].filter(Boolean).join(', ');
-  const type = given.value('content-type') ?? 'multipart/form-data';
   const headers: (Header | false)[] = [
     host !== undefined && ['Host', host],
     ...own('Authorization', authorizationOf(options, address, warn)),
     ...own('Range', range && !content && `bytes=${range}`),
-    ...own('Content-Range', range && content && `bytes ${range}/${content.text.length}`),
+    ...own('Content-Range', range && content?.kind === 'data' && `bytes ${range}/${content.text.length}`),
     ...own('User-Agent', options.last('user-agent') ?? USER_AGENT),
     ...own('Accept', '*/*'),
     asksForEncoding && ['Connection', connection],
@@ -84,7 +87,7 @@ export function headersOf(
       content?.kind === 'form' ? 'content-type' : '',
     ),
     ...own('Content-Type', content?.kind === 'data' && 'application/x-www-form-urlencoded'),
-    content?.kind === 'form' && ['Content-Type', `${type}; boundary=${BOUNDARY}`],
+    content?.kind === 'form' && ['Content-Type', `${given.formType}; boundary=${BOUNDARY}`],
   ];
   return headers.filter((header) => header !== false);
 }
