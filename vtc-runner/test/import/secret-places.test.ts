@@ -49,6 +49,11 @@ X-Gate: «kqzvhwpxjmdbtgfrcnls»
 X-Gate: «dGhpcyBpcy9hIHNl/Y3JldCBr+ZXk9Zm9yIHlvdQ==»
 X-Gate: «d41d8cd98f00b204e9800998ecf8427e»
 X-Gate: «Gr33n&H0use»
+X-Gate: «opensesame123»
+X-Cookie-Token: «aGk==»
+/bot77:«${KEY}»/sendMessage?edge=exp=1~hmac=«ab12»&2fa=«123456»
+body <name>password</name><value>«hunter»</value>
+body --b⏎Content-Disposition: form-data; name=token⏎⏎«hunter»⏎--b--
 X-Gate: Bearer «ab12cd»
 X-Gate: «sk_live_openSesame»
 X-Debug: user=ann, token=«hunter», lang=en
@@ -88,6 +93,7 @@ const KEPT = linesOf(String.raw`
 /products/${UUID}
 /lib/1.2.3.4/logo@2x.png?ver=6.4.2.1&t=1714557600000&at=20240501T100000Z
 /auth/callback?code=US&country_code=NO&sortKey=price&session=true&token_type=bearer
+/a?email_campaign=Autumn_Deals&list=blackfriday2025&size=1920x1080px
 /password/forgot-password-2024
 ETag: W/"${KEY}"
 If-None-Match: "d41d8cd98f00b204e9800998ecf8427e", "${KEY}"
@@ -106,7 +112,7 @@ Access-Control-Allow-Headers: Authorization, X-Api-Key
 Cookie: locale=en_GB; theme=light; ab_variant=control
 body {"code":404,"error":{"code":"NOT_FOUND"},"author":"Ann","passengers":2,"session_count":31}
 body {"title":"Basic plan","id":1234567890123456,"order":"4242424242424241","password":null}
-body <style>a::before{}</style><label for="password">Password</label><p>It's document.getElementsByClassName</p>
+body <code>exit(4711)</code><style>a::before{}</style><label for="password">Password</label><p>It's document.getElementsByClassName</p>
 body ------WebKitFormBoundary${KEY}⏎Content-Disposition: form-data; name="city"⏎⏎Oslo⏎
 `);
 

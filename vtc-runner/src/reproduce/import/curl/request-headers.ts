@@ -71,7 +71,10 @@ export function headersOf(
     host !== undefined && ['Host', host],
     ...own('Authorization', authorizationOf(options, address, warn)),
     ...own('Range', range && !content && `bytes=${range}`),
-    ...own('Content-Range', range && content?.kind === 'data' && `bytes ${range}/${content.text.length}`),
+    ...own(
+      'Content-Range',
+      range && content?.kind === 'data' && `bytes ${range}/${content.text.length}`,
+    ),
     ...own('User-Agent', options.last('user-agent') ?? USER_AGENT),
     ...own('Accept', '*/*'),
     asksForEncoding && ['Connection', connection],

@@ -55,7 +55,7 @@ export function markForm(form: string, offset: number, mark: Mark): void {
     markField(percentDecoded(name), offset + index + name.length + 1, value, mark);
 }
 
-const STRING = String.raw`"(?:[^"\\\n]|\\.){0,8192}"|'(?:[^'\\\n]|\\.){0,8192}'`;
+const STRING = String.raw`"(?:[^"\\\n]|\\.){0,8192}"|'(?:[^'\\\n]|\\.){0,8192}'|\x60[^\x60\n]{0,8192}\x60`;
 const SCALAR = String.raw`${STRING}|-?\d[\d.]*(?![\w-])`;
 const MEMBER = new RegExp(
   String.raw`(?:["']([\w .$[\]-]{1,100})["']|(?<![\w$-])([\w$-]{1,100}))\]?\s{0,40}(?::|=>?)\s{0,40}(?=(${SCALAR}|[[{]))`,
@@ -64,7 +64,7 @@ const MEMBER = new RegExp(
 
 /** The start and the text of a string or a number. */
 function contentOf(at: number, scalar: string): [start: number, value: string] {
-  return /^["']/.test(scalar) ? [at + 1, scalar.slice(1, -1)] : [at, scalar];
+  return /^["'`]/.test(scalar) ? [at + 1, scalar.slice(1, -1)] : [at, scalar];
 }
 
 /** JSON, and what is nearly JSON: program text, GraphQL, and attributes. */
@@ -72,7 +72,7 @@ export function markMembers({ text, seeksSuspects }: Layer, mark: Mark): void {
   let searchedUpTo = 0;
   for (const { 0: whole, 1: quoted, 2: bare, 3: value, index } of text.matchAll(MEMBER)) {
     const [name, at] = [quoted ?? bare, index + whole.length];
-    const isString = /^["']/.test(value);
+    const isString = /^["'`]/.test(value);
     if (!/^[[{]/.test(value)) {
       // A number after a bare name is a parameter's, or a part of something else.
       if (quoted || isString || whole.endsWith(' '))
@@ -108,22 +108,23 @@ function markWithin(text: string, start: number, mark: Mark): number {
 
 /** In each, the first group is the name and the second the value, with which the match ends. */
 const NAMED_VALUES: readonly (readonly [pattern: RegExp, kind: 'secret' | 'suspect'])[] = [
-  // An element.
+  // An element. HTML's <code> holds a program's text.
   [
-    /<([\w:.-]{1,100})(?:\s[^<>]{0,400})?(?<!\/)>\s{0,40}(?:<!\[CDATA\[)([^]{0,8192}?)(?=\]\]>|$)/g,
+    /<([\w:.-]{1,100})(?:\s[^<>]{0,400})?(?<!\/)>\s{0,40}<!\[CDATA\[\s{0,40}(.*?)(?=\]\]>|$)/gm,
     'secret',
   ],
   [
-    /<([\w:.-]{1,100})(?:\s[^<>]{0,400})?(?<!\/)>\s{0,40}([^<\s](?:[^<]{0,8192}[^<\s])?)(?=\s{0,40}<\/\1>)/g,
+    /<(?!code\b)([\w:.-]{1,100})(?:\s[^<>]{0,400})?(?<!\/)>\s{0,40}([^<\s](?:[^<]{0,8192}[^<\s])?)(?=\s{0,40}<\/\1>)/g,
     'secret',
   ],
   [
     /<(?:textarea|field|param|parameter|property|entry)\s[^<>]{0,200}?\b(?:name|key)=["']([^"'<>]{1,100})["'][^<>]{0,200}(?<!\/)>([^<\n]+)/g,
     'secret',
   ],
+  [/<(?:name|key)>([^<]{1,100})<\/\w{3,4}>\s{0,40}<(?:value|string)>([^<]+)/gi, 'secret'],
   // A part of a multipart body.
   [
-    /\bname="([^"\r\n]{1,100})"[^\r\n]{0,200}\r?\n(?:[\w-]{1,40}:[^\r\n]{0,200}\r?\n){0,9}\r?\n((?!--)[^\r\n]+(?:\r?\n(?!--)[^\r\n]+){0,99})/g,
+    /\bname="?([^"\r\n;]{1,100})(?=["\r\n;])[^\r\n]{0,200}\r?\n(?:[\w-]{1,40}:[^\r\n]{0,200}\r?\n){0,9}\r?\n((?!--)[^\r\n]+(?:\r?\n(?!--)[^\r\n]+){0,99})/g,
     'secret',
   ],
   // One of a list of fields in JSON.
@@ -131,6 +132,8 @@ const NAMED_VALUES: readonly (readonly [pattern: RegExp, kind: 'secret' | 'suspe
     /"(?:name|key|field)"\s{0,9}:\s{0,9}"([^"\\]{1,100})"\s{0,40},\s{0,40}"value"\s{0,9}:\s{0,9}"((?:[^"\\]|\\.){1,8192})/g,
     'secret',
   ],
+  // One of several within a parameter's value.
+  [/[~,|]([\w-]{1,100})=([^&;#~,|\s"'<>\\]+)/g, 'suspect'],
   // A line of YAML, of settings, or of a head that a page shows.
   [/^[ \t-]{0,40}([\w.-]{1,100})(?::| =) +([^\s"'[{][^\r\n<]*)/gm, 'suspect'],
 ];

@@ -60,7 +60,7 @@ export function inHeader([name, value]: Header, swap: Swap): string {
     return value.replace(/(?:^|, ?(?=[\w-]+=))[^;]+/g, (pair) => inCookie(pair, swap));
   }
   // VCL keeps copies of the cookies in such headers.
-  if (/cookie/i.test(name) && value.includes('=')) return inHeader(['cookie', value], swap);
+  if (/cookie/i.test(name) && /=[^=]/.test(value)) return inHeader(['cookie', value], swap);
   if (/auth(?:orization|entication)$/i.test(name)) return inCredentials(value, swap);
   return inTextOfKind(value, swap, (mark) => {
     if (ADDRESS_HEADER.test(name)) markAddresses(value, mark, true);

@@ -10,7 +10,7 @@ import { noteSecretsOfVcl } from './vcl.js';
 
 /** Under whatever name, these only tell how something went. */
 const STATE =
-  /^(?:[01]|true|false|null|none|undefined|yes|no|on|off|ok|(?:en|dis)abled|(?:in)?valid|expired|missing|required|denied|allowed|anonymous|hit|miss)$/i;
+  /^(?:[01]|true|false|null|none|undefined|yes|no|on|off|ok|(?:en|dis)abled|(?:in)?valid|expired|missing|required|denied|allowed|anonymous|hit|miss|uncacheable)$/i;
 
 /** For each kind of text that a capture holds. */
 interface Changes {

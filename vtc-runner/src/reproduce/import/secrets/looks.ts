@@ -53,10 +53,15 @@ export function isRandom(token: string): boolean {
   return odd > 0.24 && (isLong ? score > 0.5 : turns >= 2 && score > 0.6);
 }
 
-/** As a site that demands every kind of character would have it. */
+/** One that somebody made up: with every kind of character, or words and digits that are no title. */
 export function looksLikePassword(value: string): boolean {
-  const kinds = [/[a-z]/, /[A-Z]/, /\d/, /[!#$&*@^]/];
-  return /^[\w!#$%&*@^+.-]{8,64}$/.test(value) && kinds.every((kind) => kind.test(value));
+  const has = (...kinds: RegExp[]): boolean => kinds.every((kind) => kind.test(value));
+  if (!has(/^[\w!#$%&*@^+.-]{8,64}$/, /\d/)) return false;
+  const isTitle = /(?<!\d)20\d\d|[A-Z][a-z]+\d*[A-Z]/.test(value);
+  return (
+    has(/[a-z]/, /[A-Z]/, /[!#$&*@^]/) ||
+    (has(/^[a-z\d]{12,}$/i, /[a-z]{4}/i, /[g-z]/i) && !isTitle)
+  );
 }
 
 /** So long that it is hardly anything but a key. */

@@ -9,11 +9,11 @@ const words = (list: string): string => `(?:^|-)(?:${list.trim().split(/\s+/).jo
 const SENSITIVE = new RegExp(
   [
     'token(?!i[sz])|secret(?!ar)|passw|pass-?(?:phrase|code|key)|pwd|credential|signature|session',
-    'sessid|csrf|xsrf|jwt|authori[sz]|authentication|bearer|assertion|hmac|e-?mail|mnemonic',
+    'sessid|csrf|xsrf|jwt|authori[sz]|authentication|bearer|assertion|hmac|e-?mail|mnemonic|2fa',
     '(?:api|app|access|purge|ban|private|auth|admin|licen[sc]e|subscription|signing|shared|master|encryption)-?key',
     '^key$',
-    `${words(`auth o-?auth sig sid sess [th]?otp mfa pin pass pw pswd psk nonce ticket saml
-      cv[cv] card-?(?:number|num|no) cc-?(?:number|num) credit-?card iban ssn app-?id remember-?me
+    `${words(`auth o-?auth sig sid sess [th]?otp mfa pins? pass pw pswd psk nonce ticket saml
+      cv[cv] card-?(?:number|num|no) cc-?(?:number|num) credit-?card iban ssn app-?id remember-?me origin-verify
       (?:access|auth|pin|security|verification|verify|confirmation|reset|recovery|backup|activation|sms|login|invite)-?codes?
       (?:security|secret)-answer (?:account|routing)-number`)}(?:$|-)`,
   ].join('|'),
@@ -26,10 +26,10 @@ const HARMLESS_KEY =
 
 /** "token_type" and "X-Auth-Status" tell about a secret, and hold none. */
 const DESCRIPTIVE =
-  /.-(?:type|status|mode|method|count|length|ttl|timeout|lifetime|expires(?:-in|-at)?|expiry|enabled|required|version|algorithm|provider|source|reason|result|error|label|placeholder)$|^access-control-/;
+  /.-(?:type|status|mode|method|count|length|ttl|timeout|lifetime|expires(?:-in|-at)?|expiry|enabled|required|version|algorithm|provider|source|reason|result|error|label|placeholder|title|subject|campaign|template|style|colou?r)$|^access-control-/;
 
 const LIKELY = new RegExp(
-  `${words('code verify verifier challenge invite salt card phone mobile login bypass')}$`,
+  `${words('code verify verifier challenge invite salt card phone mobile login')}$|bypass`,
 );
 const CODE_OF_A_THING =
   /(?:country|lang|language|locale|currency|status|error|store|product|zip|postal|promo|coupon|campaign|region|area)-code$/;

@@ -89,7 +89,7 @@ export function markAddresses(text: string, mark: Mark, isSure = false): void {
 const TOKEN = /[a-z\d](?:[\w+/-]*[a-z\d])?(?:={1,2}(?![\w"'%/=]))?/gi;
 /** Each of these divides what was not random as a whole. */
 const PARTS = [/[^/]+/g, /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[a-z\d]+/gi];
-const SEGMENT_OF_A_PATH = /(?:^|\/)(?:[a-z_-]{3,}|v?\d+)(?:\/|$)/;
+const SEGMENT_OF_A_PATH = /(?:^|\/)(?:[a-z_-]{3,}(?:[A-Z][a-z]{2,})*|v?\d+)(?:\/|$)/;
 
 export function markRandom({ text }: Layer, mark: Mark): void {
   const markToken = (token: string, start: number, depth: number): void => {
