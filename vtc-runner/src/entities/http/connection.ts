@@ -1,10 +1,12 @@
 // The verbs that work on the connection itself, below HTTP.
-import { brief, ScriptError } from '../../engine/index.js';
+import { brief, ExpectationFailure, ScriptError } from '../../engine/index.js';
 import { exactly } from '../../wire/parser.js';
 import { ConnectionFailure, MAXIMUM_MESSAGE_BYTES } from '../sockets/link.js';
 import { hexBytes } from '../wire-errors.js';
 import { byteCount } from './bodies.js';
 import { peerVerb, type Peer, type PeerContext } from './peer.js';
+
+const REQUEST_LINE = /^[A-Z]+ \S+ HTTP\/\d/;
 
 function sendRaw({ peer, actor }: PeerContext, bytes: string): Promise<void> {
   return peer.send(brief(bytes), bytes, actor);
@@ -12,6 +14,9 @@ function sendRaw({ peer, actor }: PeerContext, bytes: string): Promise<void> {
 
 const send = peerVerb({
   name: 'send',
+  advance: (reception, { values: [data] }) => {
+    if (REQUEST_LINE.test(data.text)) reception.outdate('resp');
+  },
   values: ['TEXT'],
   help: 'Sends the text as it is.',
   run: (context, { values: [data] }) => sendRaw(context, data.text),
@@ -46,6 +51,7 @@ const sendUrgent = peerVerb({
 
 const recv = peerVerb({
   name: 'recv',
+  advance: (reception) => reception.goOn(),
   values: ['BYTES'],
   help: 'Reads this many bytes, whatever they are.',
   async run({ peer }, { values: [count] }) {
@@ -58,6 +64,7 @@ const recv = peerVerb({
 
 const expectClose = peerVerb({
   name: 'expect_close',
+  advance: (reception) => reception.goOn(),
   asserts: true,
   help: 'Waits for every stream, and then for the other side to close. Fails if a byte comes instead.',
   async run({ peer }) {
@@ -66,7 +73,10 @@ const expectClose = peerVerb({
       const bytes = peer.link.take();
       peer.received(brief(bytes), bytes);
       const label = `received ${brief(bytes)}`;
-      peer.forgive(new ConnectionFailure('Expected the connection to close', { label }));
+      const failure = new ConnectionFailure('Expected the connection to close', { label });
+      peer.forgive(failure);
+      const hint = 'non_fatal does not forgive this. Receive what comes first.';
+      peer.actor.object(new ExpectationFailure(failure.message, { label, hint }));
     }
     peer.actor.note('The other side closed the connection');
   },
@@ -90,6 +100,7 @@ const close = peerVerb({
 
 const accept = peerVerb({
   name: 'accept',
+  advance: (reception) => reception.outdate('req'),
   only: 'server',
   help: 'Closes the connection, and waits for a new one, which speaks HTTP/1.',
   async run({ peer }) {
@@ -132,7 +143,7 @@ const fatal = peerVerb({
 
 const nonFatal = peerVerb({
   name: 'non_fatal',
-  help: 'From here on, a connection that ends, breaks or carries nonsense does not fail the script. A failed `expect` still does.',
+  help: 'From here on, a connection that ends, breaks or carries nonsense does not fail the script. A failed `expect` or `expect_close` still does.',
   run: ({ peer }) => (peer.isFatal = false),
 });
 

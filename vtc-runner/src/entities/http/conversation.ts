@@ -32,6 +32,7 @@ export class Conversation {
         }
         if (commands) await actor.run(commands, httpVerbs, { script, actor, peer });
         await peer.leaveHttp2();
+        if (!script.isEnding) actor.object(peer.reception.leftUnread());
       }
     } finally {
       peer?.link.close();

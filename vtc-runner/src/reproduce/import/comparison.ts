@@ -20,7 +20,8 @@ export interface Comparison {
 }
 
 const keyOf = ({ request }: Outcome): string => `${request.method} ${request.url}`;
-const withoutFigures = (error: string): string => error.replace(/\d+/g, '0');
+/** Without its figures, and the severity that later versions put before a fault in ESI markup. */
+const gistOf = (error: string): string => error.replace(/\d+|(?<=")(?:WARN|ERR):? /g, '');
 
 /** Requests are paired by their method and URL, in order. */
 export function compare(wanted: readonly Outcome[], trace: readonly TraceEvent[]): Comparison {
@@ -28,13 +29,13 @@ export function compare(wanted: readonly Outcome[], trace: readonly TraceEvent[]
     .filter(({ kind }) => kind === 'log')
     .map(({ transaction, text }, number) => ({ number, text: `${transaction} ${text}`, width: 0 }));
   const errors = readTransactions(lines, new Notes()).flatMap((each) => unexplained(each));
-  const logged = new Set(errors.map(withoutFigures));
+  const logged = new Set(errors.map(gistOf));
   const played = outcomesIn(lines);
   const pairs = wanted.map((outcome) => [outcome, played.get(keyOf(outcome))?.shift()] as const);
   const gaps = pairs.flatMap(([outcome, got]) => {
     if (!got) return [];
     const texts = outcome.errors
-      .filter((error) => !logged.has(withoutFigures(error)))
+      .filter((error) => !logged.has(gistOf(error)))
       .map((error) => `the script does not make the cache log ${error}`);
     if (!isAlike(outcome, got)) {
       const instead = tell(tellingPart(got, outcome));
