@@ -49,6 +49,12 @@ describe("importing curl's output", () => {
     }
   });
 
+  it('expects no status for a range of a response that it makes up', async () => {
+    const script = scriptOf('curl -r 5-9 a.example/x');
+    expect(script).to.not.include('resp.status');
+    await expectToPass({ script });
+  });
+
   it('sends on a stream what came over HTTP/2', async () => {
     const upgrade = `> GET /x HTTP/1.1\n> Upgrade: h2c\n> HTTP2-Settings: AA\n>\n< HTTP/1.1 101 Switching Protocols\n<\n< HTTP/2 404 \n`;
     const scripts = {

@@ -73,8 +73,11 @@ function madeAgain(response: Response): Response {
 
 function addFetch(exchange: Exchange, others: Fetch[], isMiss: boolean, hasVcl: boolean): void {
   const { request, start, report } = exchange;
-  if (!exchange.response && needsOwnVcl(request) && !report) {
-    exchange.remarks.push('The input has no response, and VCL decides it: add what you expect.');
+  const decider = needsOwnVcl(request) ? 'VCL' : valueOf(request, 'range') && 'its length';
+  if (!exchange.response && decider && !report) {
+    exchange.remarks.push(
+      `The input has no response, and ${decider} decides it: add what you expect.`,
+    );
     exchange.fetches = [{ ...inferFetch(request, plainResponse(), start), isOptional: true }];
     return;
   }

@@ -11,6 +11,7 @@ const ARGUMENT =
   /^(?:--?[\w#]|['"$\\^`]|\xe2\x80|https?:|localhost\b|\[|[\w-]+(?:\.[a-z]|:\d|\/|(?:\.\d+){3}))/i;
 const WORD = /(?:'[^']*'|"[^"]*"|\\.|[^\s'"\\])+|\S+/g;
 const PLAIN_WORD = /^(?:\(?[A-Za-z\x80-\xff][a-z'\x80-\xff]*[.,:;!?)]*|->|=>|-)$/;
+const VERSION = /^\d+\.\d+\.\d+$/;
 const CLOSERS: Readonly<Record<string, string>> = {
   '`': '`',
   '"': '"',
@@ -37,7 +38,9 @@ export function findCommand(line: string, from = 0): Found | undefined {
     // A header of a transcript may mention curl.
     if (/^[<>] [\w-]+: /.test(line) && !/^> [A-Z]\w*: +curl /.test(line) && !isTyped)
       return undefined;
-    if (!isTyped && !ARGUMENT.test(found[1])) continue;
+    const isFirstWord =
+      before.trim() === '' && !PLAIN_WORD.test(found[1]) && !VERSION.test(found[1]);
+    if (!isTyped && !isFirstWord && !ARGUMENT.test(found[1])) continue;
     const closer = before.endsWith('<code>')
       ? '</code>'
       : CLOSERS[before.replace(/\$ $/, '').at(-1) ?? ''];

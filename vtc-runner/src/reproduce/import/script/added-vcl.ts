@@ -25,6 +25,12 @@ export function vclForFaults(
   );
   const unfiltered = fetches.filter(({ fault }) => fault?.deed.isUnfiltered);
   const asked = ({ lookedUpUrl, request }: Fetch): string => lookedUpUrl ?? request.url;
+  const narrowing = rule(
+    'one connection fills the backend',
+    'fetch',
+    busy.length > 0 ? [OCCUPYING_URL, ...busy.map(asked)] : [],
+    'set bereq.backend = with_one_connection;',
+  );
   const first = [
     ...(undirected.length + unchosen.length > 0 ? DIRECTORS : []),
     ...rule(
@@ -39,12 +45,7 @@ export function vclForFaults(
       unchosen.map(asked),
       'set bereq.backend = hashed.backend("");',
     ),
-    ...rule(
-      'one connection fills the backend',
-      'fetch',
-      busy.length > 0 ? [OCCUPYING_URL, ...busy.map(asked)] : [],
-      'set bereq.backend = with_one_connection;',
-    ),
+    ...narrowing,
     ...rule(
       'the body breaks before a client has the head',
       'response',
@@ -58,12 +59,10 @@ export function vclForFaults(
       'set beresp.filters = "";',
     ),
   ];
-  const last = busy
-    .slice(0, 1)
-    .map(
-      (each) =>
-        `backend with_one_connection { .host = "\${${serverOf(each)}_sock}"; .max_connections = 1; }`,
-    );
+  const declaration = (each: Fetch): string =>
+    `backend with_one_connection { .host = "\${${serverOf(each)}_sock}"; .max_connections = 1; }`;
+  // The reporter's VCL may choose a backend after the first rule, or return before the last.
+  const last = [...busy.slice(0, 1).map(declaration), ...(hasVcl ? narrowing : [])];
   return { first, last };
 }
 
