@@ -31,6 +31,13 @@ describe('finding curl commands', () => {
     it(`in ${line.split('\n')[0]}`, () => expect(urlsOf(line)).to.deep.equal(urls));
 });
 
+describe('a command without a prompt', () => {
+  it('does not end at plain words within its quotes', () => {
+    for (const data of [String.raw`$'it\'s all here'`, String.raw`"a \" b c"`, `'a b c\nd'`])
+      expect(scriptOf(`curl a.example -d ${data} -H 'X-Last: 1'`), data).to.include('X-Last');
+  });
+});
+
 describe("importing curl's output", () => {
   it('reads what follows the progress meter in its line', () => {
     const rows = [

@@ -9,7 +9,8 @@ const CURL = /(?<![\w.-])curl(?:\.exe)?(?=(?: |\t)+(\S+))/g;
 /** An option, a quote, a variable, an escape or a URL. */
 const ARGUMENT =
   /^(?:--?[\w#]|['"$\\^`]|\xe2\x80|https?:|localhost\b|\[|[\w-]+(?:\.[a-z]|:\d|\/|(?:\.\d+){3}))/i;
-const WORD = /(?:'[^']*'|"[^"]*"|\\.|[^\s'"\\])+|\S+/g;
+const OPEN_QUOTE = /^\$?(['"])(?!.*\1)/;
+const WORD = /(?:\$'(?:[^'\\]|\\.)*'|'[^']*'|"(?:[^"\\]|\\.)*"|\\.|[^\s'"\\])+|\S+/g;
 const PLAIN_WORD = /^(?:\(?[A-Za-z\x80-\xff][a-z'\x80-\xff]*[.,:;!?)]*|->|=>|-)$/;
 const VERSION = /^\d+\.\d+\.\d+$/;
 const CLOSERS: Readonly<Record<string, string>> = {
@@ -69,7 +70,7 @@ function withinProse(rest: string, before: string): string | undefined {
   const isSentence = /[A-Za-z:,] +$/.test(before);
   let [hasUrl, previous] = [false, ''];
   for (const { 0: word, index } of rest.matchAll(WORD)) {
-    if (/^[|&;#]/.test(word) || word.endsWith(';')) break;
+    if (/^[|&;#]/.test(word) || word.endsWith(';') || OPEN_QUOTE.test(word)) break;
     const isValue = /^-\w|^--/.test(previous) && !/^(?:and|then|but|gives|returns)$/.test(word);
     if (hasUrl && !isValue && word !== 'localhost' && PLAIN_WORD.test(word))
       return rest.slice(0, index);
