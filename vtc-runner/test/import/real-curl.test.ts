@@ -152,9 +152,7 @@ describe('a curl command', () => {
   }
 
   it('gives scripts that pass', async () => {
-    // The response that is made up has no body to take a range of.
-    const plain = ALIKE.filter((line) => !/ -r /.test(line));
-    await expectToPass({ ...plain.map((line) => imported(toBytes(line)).script) });
+    await expectToPass({ ...ALIKE.map((line) => imported(toBytes(line)).script) });
   });
 
   it('may have any option that curl lists, whose value is neither a URL nor in a note', () => {

@@ -286,3 +286,25 @@ describe('vtc import compares a simulated run with its input', () => {
     expect(() => project.read('ran')).to.throw('ENOENT');
   });
 });
+
+describe('an imported report', () => {
+  it('has stand-ins in the errors that it quotes', () => {
+    const url = 'https://bob:Zx81hunter@api.example/';
+    const { script, notes } = imported(
+      FAILED.replace('VCL_call       MISS', `Error          no answer from ${url}\n-   $&`) +
+        fetch(`FetchError some module: error for ${url} | BerespStatus 503 | End`),
+    );
+    expect(script).to.include('Also logged').and.include('some module');
+    expect(script + notes.join()).not.to.include('hunter');
+  });
+
+  it('passes with a VCL whose only backend is none', async () => {
+    const vcl = 'vcl 4.1;\nbackend b none;\nsub vcl_recv { return (synth(204)); }\n';
+    const { script } = imported('curl -I a.example/x\nHTTP/1.1 204 No Content\n', { vcl });
+    await expectToPass({ script });
+  });
+
+  it("names what the shell would have done to curl's words", () => {
+    expect(imported('curl a.example/$PAGE').notes.join()).to.include("the shell's variables");
+  });
+});

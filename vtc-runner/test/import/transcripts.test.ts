@@ -129,6 +129,10 @@ describe("importing curl's output", () => {
   const SIZED = head('Content-Length: 90');
   const FAILURES = {
     short: [`${SIZED}abccurl: (18) end of response with 87 bytes missing`, 'repeat,3,x'],
+    shortForTheClient: [
+      `${SIZED}curl: (18) end of response with 87 bytes missing`,
+      'bodylen != 90',
+    ],
     unseen: ['curl: (18) transfer closed with 7 bytes remaining to read', 'insufficient bytes'],
     chunked: [
       `${head('Transfer-Encoding: chunked')}* transfer closed with outstanding read data remaining`,

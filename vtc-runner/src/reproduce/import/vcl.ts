@@ -17,6 +17,8 @@ const VARYING =
 
 export class ReportedVcl {
   readonly backends: string[];
+  /** Also one that is `none`, which no server stands in for. */
+  readonly declaresBackend: boolean;
   readonly syntax: string | undefined;
   readonly readsClientAddress: boolean;
   readonly rewritesFetches: boolean;
@@ -38,6 +40,7 @@ export class ReportedVcl {
     const names = (pattern: RegExp): string[] =>
       [...code.matchAll(pattern)].map(([, name]) => name);
     this.backends = names(BACKEND);
+    this.declaresBackend = /\bbackend\s+[\w-]+\s*(?:\{|none\s*;)/i.test(code);
     this.syntax = names(VERSION)[0];
     this.readsClientAddress = /\bclient\.(?:ip|identity)\b|x-forwarded-for/i.test(code);
     this.rewritesFetches = /\bset\s+bereq\.url\b/.test(code);

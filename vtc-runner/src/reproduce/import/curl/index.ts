@@ -116,7 +116,8 @@ class Session {
     return this.exchanges;
   }
 
-  private announce({ words, isCutOff }: ShellCommand, line: number): void {
+  private announce({ words, isCutOff, warnings }: ShellCommand, line: number): void {
+    for (const warning of warnings) this.notes.add(warning, line);
     if (isCutOff) this.notes.add('the command is cut off within a quote', line);
     const requests = requestsOf(
       words.slice(1),

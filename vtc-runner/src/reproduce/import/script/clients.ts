@@ -1,7 +1,7 @@
 // The blocks of the fake clients.
 import { isIPv6 } from 'node:net';
 import { brokenStream, type Exchange } from '../capture.js';
-import { asksToClose, hasBody } from '../headers.js';
+import { asksToClose, hasBody, valueOf } from '../headers.js';
 import type { Expectations } from './expectations.js';
 import { sendHttp2Request, sendRequest } from './messages.js';
 import { block, comment } from './words.js';
@@ -9,6 +9,7 @@ import { block, comment } from './words.js';
 /** A fake HTTP/2 client opens no window, and sends a body as one frame. */
 const HTTP2_RESPONSE_BYTES = 60_000;
 const HTTP2_REQUEST_BYTES = 16_000;
+const CURL_PARTIAL_FILE = 18;
 
 export function usesHttp2(exchange: Exchange): boolean {
   const { request, response, source, fault } = exchange;
@@ -86,6 +87,14 @@ function overHttp2(exchange: Exchange, { head, body, meeting }: Receiving): stri
   return block('stream 1', [commands], '-run');
 }
 
+/** What curl itself saw of a body that broke. */
+function cutShort({ report, response }: Exchange): string[] {
+  const length = response && valueOf(response, 'content-length');
+  return report?.code === CURL_PARTIAL_FILE && /^\d+$/.test(length ?? '')
+    ? [`expect resp.bodylen != ${Number(length)}`]
+    : [];
+}
+
 function overHttp1(exchange: Exchange, { head, body, meeting }: Receiving): string[] {
   const { request, response, fault: { deed = {} } = {} } = exchange;
   const sending = [...(deed.instead ?? sendRequest(request, deed)), ...(deed.body?.commands ?? [])];
@@ -93,7 +102,8 @@ function overHttp1(exchange: Exchange, { head, body, meeting }: Receiving): stri
   if (deed.gets) return [...sending, 'expect_close'];
   const isHeadOnly = response ? !hasBody(request, response) : request.method === 'HEAD';
   if (meeting) {
-    const rest = isHeadOnly || leaves(exchange) ? [] : ['non_fatal', 'rxrespbody'];
+    const rest =
+      isHeadOnly || leaves(exchange) ? [] : ['non_fatal', 'rxrespbody', ...cutShort(exchange)];
     return [...sending, ...(response ? ['rxresphdrs', ...head] : []), meeting, ...rest];
   }
   if (deed.hangsUp) sending.push('shutdown -write');

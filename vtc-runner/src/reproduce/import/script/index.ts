@@ -116,7 +116,8 @@ function preface(capture: Capture, { hasStandIns, vcl }: Framing): string[] {
     `Imported from ${capture.origin}.`,
     messagesOf(sent).some(({ body }) => isMadeUp(body)) &&
       'Bodies that were missing, long or binary are made up to their length.',
-    hasStandIns && 'Cookies, credentials, tokens and client addresses are stand-ins.',
+    hasStandIns && 'Values that look like credentials or client addresses are stand-ins.',
+    hasStandIns && 'Others may remain: read this script before you publish it.',
     capture.showsVcl && !vcl && 'The traffic went through VCL that is missing here.',
   ].flatMap((text) => (text ? [comment(text)] : []));
 }
@@ -161,6 +162,6 @@ function daemonBlock(
     .filter(Boolean)
     .join('\n\n');
   if (text === '') return [`${start} -vcl+backend {} -start`];
-  const option = `${vcl?.syntax === '4.0' ? '-syntax 4.0 ' : ''}${vcl?.backends.length ? '-vcl' : '-vcl+backend'}`;
+  const option = `${vcl?.syntax === '4.0' ? '-syntax 4.0 ' : ''}${vcl?.declaresBackend ? '-vcl' : '-vcl+backend'}`;
   return [`${start} ${option} ${hasPairedBraces(text) ? `{\n${text}\n}` : quote(text)} -start`];
 }

@@ -82,7 +82,13 @@ function change(capture: Capture, changes: Changes): void {
   for (const exchange of capture.exchanges) {
     exchange.remarks = exchange.remarks.map(changes.other);
     exchange.otherUrls &&= exchange.otherUrls.map(changes.url);
+    exchange.errors &&= exchange.errors.map(changes.other);
+    exchange.unreproduced &&= changes.other(exchange.unreproduced);
     for (const fetch of exchange.fetches) fetch.lookedUpUrl &&= changes.url(fetch.lookedUpUrl);
+    for (const party of [exchange, ...exchange.fetches]) {
+      const text = party.fault?.unreproduced;
+      if (party.fault && text) party.fault = { ...party.fault, unreproduced: changes.other(text) };
+    }
   }
 }
 
