@@ -8,6 +8,7 @@ import { reportLostWords, type CheckContext, type Scope } from '../engine/verb.j
 import { ownerOf, Walker, type Mistake, type Visit, type Visitor } from '../engine/walk.js';
 import { LANGUAGE } from '../entities/index.js';
 import { ScriptError, type ScriptFailure } from '../language/errors.js';
+import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { CAPTURED } from '../language/macros.js';
 import { Parser } from '../language/parser.js';
@@ -40,7 +41,8 @@ class Checker implements Visitor {
   private readonly wordsWithMacros: Word[] = [];
   private readonly includes: Includes;
   private readonly duties: Duties;
-  private readonly includesSeen = new Map<Scope, Set<string>>();
+  private readonly includesSeen = new Set<string>();
+  private rereadBytes = 0;
   private readonly captured: string[] = [];
   private ignoresUnknownMacros = false;
   /** Some of the script could not be read, and may define what the rest uses. */
@@ -72,7 +74,8 @@ class Checker implements Visitor {
         mentions.definedNames(),
       );
       findings.push(...mentions.findings(), ...macros);
-      for (const mistake of this.duties.mistakes()) this.object(mistake);
+      for (const mistake of [...this.duties.mistakes(), ...mentions.blankClients()])
+        this.object(mistake);
     }
     // A file that several blocks include is read for each.
     const key = ({ at, message }: Finding): string => `${at?.source.path}:${at?.start}:${message}`;
@@ -129,8 +132,7 @@ class Checker implements Visitor {
     };
     verb.foresee?.(call, context);
     if (withMacros.length === 0) this.checkValues(visit, context);
-    if (verb.name === 'include')
-      for (const name of call.values) this.follow(name, visit, context.scope);
+    if (verb.name === 'include') for (const name of call.values) this.follow(name, visit);
   }
 
   /** A command with a wrong value still defines what it names, and its blocks can be read. */
@@ -155,7 +157,7 @@ class Checker implements Visitor {
     }
   }
 
-  private follow(name: Word, visit: Visit, scope: Scope): void {
+  private follow(name: Word, visit: Visit): void {
     const source = this.includes.load(name);
     this.isIncomplete ||= !source;
     if (!source) return;
@@ -164,9 +166,13 @@ class Checker implements Visitor {
         throw new ScriptError(`${source.path} includes itself`, { at: name.span });
       }
     }
-    const seen = this.includesSeen.get(scope) ?? new Set<string>();
-    if (seen.has(source.path)) return;
-    this.includesSeen.set(scope, seen.add(source.path));
+    // What it does depends on where it stands, so it is read each time, as long as that is cheap.
+    const isAgain = this.includesSeen.has(source.path);
+    this.includesSeen.add(source.path);
+    if (isAgain && (this.rereadBytes += source.text.length) > MAXIMUM_FILE_BYTES) {
+      this.isIncomplete = true;
+      return;
+    }
     this.walker.walk(wholeFile(source), visit.table, visit);
   }
 }

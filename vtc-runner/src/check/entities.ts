@@ -1,5 +1,7 @@
 // What can be told of a script's entities from all of their mentions together.
 import type { Visit } from '../engine/walk.js';
+import { blankClient } from '../entities/client.js';
+import type { ScriptError } from '../language/errors.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Word } from '../language/word.js';
 import type { Finding } from './findings.js';
@@ -37,7 +39,6 @@ export class Mentions {
         ? []
         : this.undefinedEntity(visits[0].verb.name, nameOf(visits[0]))),
       ...visits.flatMap((visit) => this.missingDaemon(visit)),
-      ...this.silentClient(visits),
     ]);
   }
 
@@ -62,18 +63,15 @@ export class Mentions {
       : [];
   }
 
-  /** One that is told where to connect is meant to do only that. Any other may be misspelled. */
-  private silentClient(visits: readonly Visit[]): Finding[] {
-    const { text, span } = nameOf(visits[0]);
-    const isSilent = visits.some(defines) && !visits.some(describesClient);
-    if (visits[0].verb.name !== 'client' || !isSilent || text.includes('${')) return [];
-    const others = [...this.byEntity.values()].filter((each) => each.some(describesClient));
-    const hint = didYouMean(
-      text,
-      others.map(([first]) => nameOf(first).text),
-    );
-    const message = `client ${text} has no block, so it only connects and hangs up`;
-    return [{ severity: 'warning', message, at: span, hint }];
+  blankClients(): ScriptError[] {
+    const clients = [...this.byEntity.values()].filter(([{ verb }]) => verb.name === 'client');
+    const described = clients.filter((visits) => visits.some(describesClient));
+    const others = described.map(([first]) => nameOf(first).text);
+    return clients
+      .filter((visits) => visits.some(defines) && !visits.some(describesClient))
+      .map(([first]) => nameOf(first))
+      .filter(({ text }) => ![text, ...others].some((name) => name.includes('${')))
+      .map(({ text, span }) => blankClient(text, others, span));
   }
 }
 

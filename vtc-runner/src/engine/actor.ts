@@ -30,7 +30,6 @@ export class RunningActor implements Actor {
   progress: string | undefined;
   /** Has run a block or a task, and so has something to say in a timeout's report. */
   hasActed = false;
-  /** It began its current command after the script's last line. */
   isLate = false;
   private readonly waits = new Set<Wait>();
   private readonly children: RunningActor[] = [];

@@ -62,7 +62,7 @@ export interface Entity {
   readonly kind: string;
   readonly name: string;
   /** After the script's last line, while every entity still runs its commands. Not under `--lenient`. */
-  complete?(top: Actor): unknown;
+  complete?(top: Actor, outlook: Outlook): unknown;
   /**
    * The orderly end, after the script's last line and only while nothing has failed: a client is
    * waited for, a server is cancelled, a daemon is stopped and checked. It may fail the script.
@@ -85,6 +85,11 @@ export interface Entity {
   access?(): string[];
 }
 
+export interface Outlook {
+  /** Whether a run of the block may yet come to a check, from the command at `span` or its start. */
+  hasCheckAhead(block: Word, span: Span | undefined): boolean;
+}
+
 export interface Macros {
   /** Values are Latin-1, like all of a script's text: pass a path through `toBytes`. */
   define(name: string, value: string): void;
@@ -103,6 +108,8 @@ export interface Actor extends Critic {
   readonly path: string;
   /** The command that it is running. */
   span: Span | undefined;
+  /** What it does now comes after the script's last line, so `--lenient` would not see it fail. */
+  isLate: boolean;
   /** How many commands it has begun. */
   readonly commandCount: number;
   /** Added to "in client c1" when it fails: "second exchange". */

@@ -9,6 +9,7 @@ export { brief, expectRelation, holds, UNDEFINED } from './expect.js';
 export type { Job, Settings } from './job.js';
 export { compilePattern, type Pattern } from './pattern.js';
 export * from './ranges.js';
+export * from './slips.js';
 export * from './vain-relations.js';
 export {
   block,

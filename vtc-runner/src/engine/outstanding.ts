@@ -1,6 +1,9 @@
 // A script that ends without having checked what it says it checks has not passed.
 import { ExpectationFailure, type ScriptFailure } from '../language/errors.js';
 import { wholeFile } from '../language/load.js';
+import type { Span } from '../language/source.js';
+import type { Word } from '../language/word.js';
+import type { Outlook } from './context.js';
 import { counted, Duties, groupChecks, type Check, type Duty } from './duties.js';
 import { Includes } from './includes.js';
 import type { RunningScript } from './running-script.js';
@@ -10,7 +13,7 @@ import { enclosing, Walker, type Visit } from './walk.js';
 export const FINAL_WAIT_SECONDS = 5;
 
 /** The expectations that have not run when a script's last line has. */
-export class Outstanding {
+export class Outstanding implements Outlook {
   private readonly duties: Duties;
   /** By the entity's name: "a request at line 7". */
   private readonly waits = new Map<string, string>();
@@ -23,6 +26,16 @@ export class Outstanding {
     this.walk();
   }
 
+  hasCheckAhead({ span: block }: Word, span: Span | undefined): boolean {
+    const isIn = ({ source, start }: Span): boolean =>
+      source.path === block.source.path && start >= block.start && start < block.end;
+    const own = this.duties.checks.filter(({ duties: [first] }) => first && isIn(first.block.span));
+    // One in a loop, a stream or an included file may come again.
+    const isBehind = ({ visit, duties: [first] }: Check): boolean =>
+      visit.block === first.block && !!span && isIn(span) && visit.command.span.end <= span.start;
+    return !own.every(isBehind);
+  }
+
   /** A server may have a background fetch to receive yet, or lines to run after its response. */
   async giveTime(): Promise<void> {
     const { progress, top, host } = this.script;
@@ -30,7 +43,7 @@ export class Outstanding {
       this.script.actors.filter((each) => each.isBusy).map(({ name }) => name),
     );
     const awaited = this.unchecked().filter(
-      ({ duties: [first] }) => first && isBusy.has(first.name) && first.starts.length > 0,
+      ({ duties: [first] }) => first && isBusy.has(first.name),
     );
     if (awaited.length === 0) return;
     let stop!: () => void;

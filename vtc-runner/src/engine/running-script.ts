@@ -29,7 +29,7 @@ export interface Mishap {
   readonly where: string | undefined;
   readonly span: Span | undefined;
   readonly states: readonly ActorState[];
-  /** It came of a command that began after the script's last line. */
+  /** After the script's last line, it came of a new command, or of a server that was left running. */
   readonly isLate: boolean;
 }
 
@@ -186,7 +186,9 @@ export class RunningScript implements Script {
       where: named && [named.description, named.progress].filter(Boolean).join(', '),
       span: (actor ?? this.top).span,
       states: actorStates(this, actor),
-      isLate: actor?.isLate ?? false,
+      isLate:
+        !!actor &&
+        (actor.isLate || (this.isPastLastLine && !this.isEnding && actor.kind === 'server')),
     };
     this.conclude();
   }

@@ -118,7 +118,7 @@ export class ScriptRun {
     script.top.span = undefined;
     const outstanding = new Outstanding(script, this.job.file);
     if (!script.settings.lenient) {
-      for (const entity of script.allEntities) await entity.complete?.(script.top);
+      await Promise.all(script.allEntities.map((each) => each.complete?.(script.top, outstanding)));
       await outstanding.giveTime();
     }
     outstanding.noteWhoIsBusy();

@@ -53,7 +53,10 @@ export function vainRelation(
   const comparison = { field: field.text, range: rangeOf(field.text), operator, value };
   if (operator.text === '==' || operator.text === '!=')
     return foreignSyntax(comparison) ?? impossibleValue(comparison);
-  if (field === right) return undefined;
+  if (field === right)
+    return operator.text.endsWith('~') && !left.isComputed
+      ? refuse(left, `This takes ${right.text} for the pattern`, 'Put the field on the left.')
+      : undefined;
   return operator.text.endsWith('~')
     ? (foreignSyntax(comparison) ?? vainMatch(comparison))
     : vainBound(comparison);
@@ -96,8 +99,10 @@ function foreignSyntax({ operator: { text: operator }, value }: Comparison): Mis
       `${text} is plain text here`,
       `What is absent equals ${UNDEFINED}. ${ifMeant}`,
     );
-  if (/^\^|\.[*+]/.test(text))
-    return refuse(value, '!= compares whole texts, and this is a pattern', 'Write !~.');
+  if (quoting === 'bare' && /^\$?captured\.\w+$/.test(text))
+    return refuse(value, `${text} is plain text here`, `Write \${${text.replace('$', '')}}.`);
+  if (quoting !== 'quoted' && /^\^|\.[*+]/.test(text))
+    return refuse(value, '!= compares whole texts, and this is a pattern', `Write !~. ${ifMeant}`);
   return undefined;
 }
 
@@ -126,7 +131,8 @@ function vainMatch({ field, range, operator, value }: Comparison): Mistake {
   return vainPattern(value, /\.(?:http\.|json)/.test(field));
 }
 
-function vainBound({ field, range, operator, value }: Comparison): Mistake {
+function vainBound(comparison: Comparison): Mistake {
+  const { field, range, operator, value } = comparison;
   const { text } = value;
   const isNumber = isIntegerOperator(operator.text)
     ? startsWithInteger(text)
@@ -137,7 +143,9 @@ function vainBound({ field, range, operator, value }: Comparison): Mistake {
       `${operator.text} compares numbers, and ${brief(text)} is none`,
       'Texts are compared with == and !=.',
     );
-  if (/^-(?:eq|ne)$/.test(operator.text)) return undefined;
+  if (operator.text === '-eq') return undefined;
+  if (operator.text === '-ne')
+    return /^[1-9]\d*$/.test(text) ? impossibleValue(comparison) : undefined;
   const [limit, beyond] = /[>g]/.test(operator.text)
     ? [range?.least, 'less']
     : [range?.most, 'more'];

@@ -1,4 +1,4 @@
-import { ScriptError, type Actor, type Call, type Task } from '../engine/index.js';
+import { ScriptError, TimeoutFailure, type Actor, type Call, type Task } from '../engine/index.js';
 
 /** The `-start` and `-wait` of an entity. */
 export class Background {
@@ -36,6 +36,18 @@ export class Background {
   async settle(waiter: Actor): Promise<void> {
     if (this.task) await waiter.wait(`${this.name} to finish`, this.task.done);
     this.task = undefined;
+  }
+
+  /** Gives it some time to finish. False if it has not. */
+  async allow(waiter: Actor, seconds: number): Promise<boolean> {
+    if (!this.task) return true;
+    try {
+      await waiter.wait(`${this.name} to finish`, this.task.done, seconds);
+      return true;
+    } catch (error) {
+      if (error instanceof TimeoutFailure) return false;
+      throw error;
+    }
   }
 
   cancel(): void {

@@ -1,13 +1,17 @@
 import { asInternetAddress, parseIp } from '../../../daemon/src/index.js';
 import {
+  didYouMean,
   ScriptError,
   verb,
   type Actor,
   type Context,
   type Entity,
+  type Outlook,
   type Script,
+  type Span,
   type Word,
 } from '../engine/index.js';
+import { FINAL_WAIT_SECONDS } from '../engine/outstanding.js';
 import { encodeProxy1, encodeProxy2, type ProxyEndpoint } from '../wire/proxy.js';
 import { applyInTurn, Background, waitOption } from './background.js';
 import { commandsOperand, Conversation, conversationOptions } from './http/conversation.js';
@@ -15,6 +19,15 @@ import { defaultDestination, resolveAddress, type WrittenAddress } from './socke
 import { connect, type Link } from './sockets/link.js';
 import { sourceSocketFor } from './varnish/for-clients.js';
 import { blaming } from './wire-errors.js';
+
+/** One that is told where to connect is meant to do only that. Any other may be misspelled. */
+export function blankClient(name: string, others: readonly string[], at?: Span): ScriptError {
+  const hint = didYouMean(name, others) ?? 'If that is meant, give it an empty block: {}.';
+  return new ScriptError(`client ${name} has no block, so it only connects and hangs up`, {
+    at,
+    hint,
+  });
+}
 
 export class Client implements Entity {
   readonly kind = 'client';
@@ -54,12 +67,32 @@ export class Client implements Entity {
   }
 
   start(): void {
+    const isBlank =
+      !this.conversation.commands && !this.destination && !this.source && !this.proxyHeader;
+    if (isBlank) {
+      const others = this.script
+        .entities(Client)
+        .filter(({ conversation }) => conversation.commands);
+      this.script.top.object(
+        blankClient(
+          this.name,
+          others.map(({ name }) => name),
+        ),
+      );
+    }
     const destination = this.destination ?? defaultDestination(this.script, this.name);
     this.background.start(() => this.conversation.run(this.actor, () => this.open(destination)));
   }
 
-  complete(top: Actor): Promise<void> {
-    return this.background.settle(top);
+  /** One that only holds a connection, or keeps up some traffic, may never be meant to finish. */
+  async complete(top: Actor, outlook: Outlook): Promise<void> {
+    const { background, conversation, actor } = this;
+    if (!background.isRunning) return;
+    if (conversation.isFatal) await background.allow(top, FINAL_WAIT_SECONDS);
+    const { commands, repeat } = conversation;
+    const span = repeat > 1 ? undefined : actor.span;
+    if (background.isRunning && commands && outlook.hasCheckAhead(commands, span))
+      await background.settle(top);
   }
 
   finish(top: Actor): Promise<void> {

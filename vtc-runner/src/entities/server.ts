@@ -119,6 +119,8 @@ export class Server implements Entity {
 
   async finish(top: Actor): Promise<void> {
     for (const each of [this, ...this.dispatched.values()]) await each.background.stop(top);
+    // A daemon does not stop while a fetch waits here for an answer that cannot come.
+    this.dispose();
   }
 
   dispose(): void {

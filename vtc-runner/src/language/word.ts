@@ -81,8 +81,9 @@ export class Word {
 
 /** Under `--lenient`: varnishtest reads the digits that a word starts with, so "1k" is 1. */
 export class LenientWord extends Word {
-  static of(this: void, { text, quoting, span, origin }: Word): Word {
-    return new LenientWord(text, quoting, span, origin);
+  static of(this: void, word: Word): Word {
+    const { text, quoting, span, origin } = word;
+    return /^\s*[-+]?\d+\D/.test(text) ? new LenientWord(text, quoting, span, origin) : word;
   }
 
   protected override oddInteger(): number {

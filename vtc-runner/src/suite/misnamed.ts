@@ -24,7 +24,7 @@ const SLIP = /\.(vtc|vct)[\s.]*$/i;
 
 /** Neither a sentence about the program, nor a command that runs it. */
 const TITLE_LINE = new RegExp(
-  `^[ \\t]*(${TITLE_WORDS.join('|')})[ \\t]+("(?!\\$)|\\{|\\\\$|\\w[\\w-]*[ \\t]*$)`,
+  `^[ \\t]*(${TITLE_WORDS.join('|')})[ \\t]+(["'](?!\\$)|\\{|\\\\$|\\w[\\w-]*[ \\t]*$)`,
 );
 
 /** What follows `include`, and paths in the script's own folders. */
@@ -47,7 +47,7 @@ export function misnamedAmong(files: readonly string[]): Map<string, Diagnostic>
 function complaintAbout(file: string): Diagnostic | undefined {
   const source = headOf(file);
   const first = source && /^[ \t]*[^\s#].*/m.exec(source.text);
-  if (!first || source.text.startsWith('#!')) return undefined;
+  if (!first || /^#!(?!.*\b(?:varnishtest|vtest|vtc)\b)/.test(source.text)) return undefined;
   if (!TITLE_LINE.test(first[0]) && !SLIP.test(file)) return undefined;
   const name = basename(file).replace(/\.(vtc|vct)\b.*$|\.[^.]*$/i, '');
   return {

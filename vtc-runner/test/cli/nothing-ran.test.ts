@@ -98,6 +98,8 @@ describe('a script under another extension', () => {
     't/d.vcl': 'varnishtest {A test}',
     't/deep/purge': 'vtest purging\n',
     't/e.vtc ': PASSES,
+    't/e2.vct': `#!/usr/bin/env varnishtest\n${PASSES}`,
+    't/e3.vtx': "vtest 'A test'\n",
     't/f.txt': Buffer.from(`\ufeff${PASSES}`, 'utf16le'),
   };
 
@@ -105,7 +107,7 @@ describe('a script under another extension', () => {
     project.write({ ...MISNAMED, 't/url.vtc': titled('# deep/purge\nsetenv URL /purge') });
     const [run, check] = [await project.run('run t'), await project.run('check t')];
     expect([run.code, check.code]).to.eql([1, 1]);
-    expect(run.stdout).to.include('2 passed, 7 failed').and.include('--lenient');
+    expect(run.stdout).to.include('2 passed, 9 failed').and.include('--lenient');
     for (const { stdout } of [run, check]) {
       for (const name of Object.keys(MISNAMED)) expect(stdout).to.include(`${name}:`);
       expect(stdout).to.include('t/b.vtc.txt:3').and.include('Rename it to b.vtc.');

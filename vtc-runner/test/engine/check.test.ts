@@ -71,7 +71,7 @@ describe('vtc check', () => {
         `${EXCHANGE}client c2 -run\nbarrier b1 sync\ndelay \${s2_port}\nlogexpect l1 -v v2 {} -run`,
       ),
     ).to.deep.equal([
-      'warning: client c2 has no block, so it only connects and hangs up',
+      'error: client c2 has no block, so it only connects and hangs up',
       'error: barrier b1 is used, but never defined',
       'error: ${s2_port} belongs to s2, which is never defined',
       'error: varnish v2 is used, but never defined',

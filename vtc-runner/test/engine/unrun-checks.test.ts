@@ -156,6 +156,37 @@ describe('an expectation that never runs fails the script', () => {
 
 describe('the end of a script', () => {
   itFails(
+    'waits for the response of a client that checks nothing else',
+    pair('rxreq', 'delay 1 ; txreq ; @rxresp', '-start'),
+    'closed before a response',
+  );
+  itFails(
+    'waits as long as a client has a check in a loop',
+    `server s1 { ; ${ANSWER} ; rxreq ; txresp -status 500 ; } -start ; ${CONNECT} { ; loop 2 { ; ${ASK} ; @expect resp.status == 200 ; delay 9 ; } ; } -start`,
+    'Expected resp.status == 200',
+  );
+  itPasses(
+    'does not wait for ever for a client that has done its checks',
+    `barrier b1 cond 2 ; ${pair(ANSWER, `${RIGHT} ; barrier b1 sync`, '-start')}`,
+  );
+
+  it('does not wait at all for a client that can no longer fail', async () => {
+    const client = 'client c1 -connect ${s1_sock} {\nnon_fatal\nloop 99 { delay 1 }\n} -start';
+    const { status, durationMs } = await runText(`server s1 -start\n${client}\ndelay 2`);
+    expect([status, durationMs]).to.deep.equal(['passed', 2000]);
+  });
+
+  itFails(
+    'waits for a process whose exit is expected',
+    '@process p1 {sleep 0.1} -expect-exit 1 -start',
+    'to end with exit code 1',
+  );
+  itFails(
+    'lets a server fail that varnishtest would have stopped',
+    `${pair(`${ANSWER} ; timeout 1 ; accept ; @rxreq ; expect req.url == /`, ASK)} ; client c1 { delay 2 } -start ; delay 0.5`,
+    'in vain',
+  );
+  itFails(
     'waits for a client that was started',
     pair(ANSWER, `delay 60ms ; ${WRONG}`, '-start'),
     'Expected resp.status == 418',
@@ -167,7 +198,7 @@ describe('the end of a script', () => {
   );
   itFails(
     'names a client that never finishes',
-    `barrier b1 cond 2 ; ${pair('', '@barrier b1 sync', '-start')}`,
+    `barrier b1 cond 2 ; ${pair('', `@barrier b1 sync ; ${RIGHT}`, '-start')}`,
     'Let c1 finish',
   );
   itFails(

@@ -35,6 +35,12 @@ const IN_WORDS = {
   'resp.http.cache_control !~ private': 'Write resp.http.cache-control.',
   'resp.status != 5xx': 'a pattern such as ^5',
   'resp.status !~ 5xx': 'never matches',
+  'resp.status -ne 2000': 'three digits',
+  'resp.http.Vray == <undef>': 'Write resp.http.vary.',
+  'resp.http.set-cookies == <undef>': 'Write resp.http.set-cookie.',
+  'resp.http.http.x-secret == <undef>': 'written twice',
+  'resp.body != captured.a': 'Write ${captured.a}.',
+  '^he !~ resp.body': 'Put the field on the left',
   'resp.status < 1000': 'cannot fail',
   "resp.body != 'hello'": 'Single quotes',
   "resp.body !~ 'ell'": 'Single quotes',
@@ -63,6 +69,15 @@ const IN_VALUES = {
   'resp.http.none -lt 5': 'compares numbers',
   'resp.body -eq 0': 'compares numbers',
   'resp.http.x-secert == <undef>': 'Write resp.http.x-secret.',
+  'resp.http.x-secret != resp.http.x-secert': 'Write resp.http.x-secret.',
+  'resp.http.status != 200': 'Did you mean "resp.status"?',
+  'resp.http.x-secret != 1;': 'Drop the semicolon',
+  'resp.http.x-secret != "x-secret: 1"': 'without the name',
+  'resp.http.x-secret !~ "^X-Secret: 1"': 'without the name',
+  'resp.http.x-secret != 0|1': 'For alternatives',
+  'resp.body != *ell*': 'For a part',
+  'resp.body != HELLO': 'Case counts',
+  'resp.body !~ /ell/': 'no slashes',
   'resp.http.x-list != b': 'a later line',
   'resp.http.x-list !~ b': 'a later line',
 };
@@ -89,6 +104,10 @@ const SOUND = [
   'resp.http.x-host != "resp.stauts"',
   'resp.http.x-host != "undef"',
   'resp.http.x-list == a',
+  'resp.http.status == <undef>',
+  'resp.http.x-host != ".*"',
+  'resp.body != */*',
+  'resp.body !~ /bye/',
   'resp.body ~ {^(?!bye)}',
   '${s1_port} != 0',
 ];
@@ -208,6 +227,28 @@ describe('an expectation on a message that was not received', () => {
     pair(twice, `${ASK} ; txreq ; @capture a resp.status`),
     'that of the one before',
   );
+  itFails(
+    'in a server that answers twice',
+    pair(`${ANSWER} ; @expect req.url == / ; txresp`, `${ASK} ; ${ASK}`),
+    'Each txresp needs its own rxreq',
+    { isStatic },
+  );
+  itPasses(
+    'is none after an interim response',
+    pair('rxreq ; txresp -status 100 ; expect req.url == / ; txresp', `${ASK} ; rxresp`),
+  );
+  itPasses(
+    'is none in a sliding window',
+    pair(
+      `loop 3 { ; ${ANSWER} ; }`,
+      `txreq ; ${ASK} ; txreq ; expect resp.status == 200 ; rxresp ; rxresp`,
+    ),
+  );
+  itPasses(
+    'is none where one file receives each response',
+    pair(twice, 'txreq ; include b ; txreq ; include b ; expect resp.status == 200'),
+    { b: 'rxresp' },
+  );
   itPasses(
     'may say that nothing came',
     pair('rxreq', `non_fatal ; ${ASK} ; expect resp.status == <undef>`),
@@ -316,6 +357,42 @@ describe('other checks that cannot fail', () => {
     '@shell -err {grpe a /dev/null}',
     '-exit 127',
   );
+  itFails(
+    'a value in another case',
+    pair(ANSWER, `${ASK} ; @expect resp.reason != Ok`),
+    'Case counts',
+  );
+  itFails(
+    'a URL without its slash',
+    pair('rxreq ; @expect req.url != a ; txresp', 'txreq -url /a ; rxresp'),
+    'starts with a slash',
+  );
+  itFails(
+    'a misspelled header that a comment names too',
+    pair(RESPONSE, `${ASK} ; # x-secert must not leak ; @expect resp.http.x-secert == <undef>`),
+    'misspelling',
+  );
+  itFails(
+    'no request for a misspelled path',
+    `${pair(ANSWER, 'txreq -url /account ; rxresp')} ; @server s1 -expect /acount == 0`,
+    'Did you mean "/account"',
+  );
+  itPasses(
+    'are not those on a path that is only similar',
+    `${pair(ANSWER, 'txreq -url /page1 ; rxresp')} ; server s1 -expect /page2 == 0 -expect "POST /page1" == 0`,
+  );
+  itFails(
+    'a record that is forbidden and filtered out',
+    `${CACHE} ; logexpect l1 -v v1 -i ReqURL { ; @fail add * RespHeader ; expect * * ReqURL ; fail clear ; } -start ; client c1 { ; ${ASK} ; } -run`,
+    'Add the tag to -i',
+  );
+  itFails(
+    'any text of a record',
+    `${CACHE} ; logexpect l1 -v v1 { ; @expect * * ReqURL /a| ; } -start ; client c1 { ; ${ASK} ; } -run`,
+    'matches any text',
+    { isStatic },
+  );
+  itPasses('are not those that ask for a command', 'shell -err {command -v grpe}');
   itFails('any output', '@shell -match {\\d*} {echo a}', 'matches any text', { isStatic });
   itFails('output that holds nothing', '@shell -expect "" {echo a}', '-match {^$}', { isStatic });
   itFails(

@@ -56,6 +56,12 @@ export class RecordFilter {
     return isTagShown && !this.excludedTexts.some(matches);
   }
 
+  /** Whether any record with this tag can be shown. */
+  mayShow(tag: Tag): boolean {
+    const isTagShown = this.tagVerdicts.get(tag) ?? this.showsTheRest ?? true;
+    return isTagShown || this.includedTexts.some(({ tags }) => !tags || tags.has(tag));
+  }
+
   private parseTextRule(option: string, argument: string): TextRule {
     const colon = argument.indexOf(':');
     const tags = colon < 0 ? undefined : new Set(parseTagList(option, argument.slice(0, colon)));

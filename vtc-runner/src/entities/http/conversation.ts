@@ -11,21 +11,28 @@ export class Conversation {
   keepAlive = false;
   receiveBufferBytes: number | undefined;
   onRequest: Peer['onRequest'];
+  private latest: Peer | undefined;
 
   constructor(
     private readonly script: Script,
     private readonly role: Role,
   ) {}
 
+  /** Trouble with its connection would fail the script. */
+  get isFatal(): boolean {
+    return this.latest?.isFatal ?? true;
+  }
+
   async run(actor: Actor, open: () => Promise<Link>, acceptor?: Acceptor): Promise<void> {
     const { script, commands } = this;
     let peer: Peer | undefined;
+    this.latest = undefined;
     try {
       for (let round = 0; round < this.repeat && !script.isEnding; round++) {
         actor.progress = undefined;
         if (!this.keepAlive) peer?.link.close();
         const link = peer && this.keepAlive ? peer.link : await open();
-        peer = new Peer(script, actor, this.role, link, acceptor);
+        peer = this.latest = new Peer(script, actor, this.role, link, acceptor);
         peer.onRequest = this.onRequest;
         if (this.receiveBufferBytes) {
           link.connection.setOption('receiveBuffer', this.receiveBufferBytes);

@@ -1,5 +1,12 @@
 // A word that was meant to be a field is compared as text, so `expect resp.stauts != 500` would hold.
-import { didYouMean, isSlipOf, ScriptError, type Span, type Word } from '../../engine/index.js';
+import {
+  didYouMean,
+  isMisspelling,
+  isSlipOf,
+  isWrittenElsewhere,
+  ScriptError,
+  type Word,
+} from '../../engine/index.js';
 import { STATIC_FIELDS } from '../../wire/hpack-table.js';
 
 const FIELD_LIKE =
@@ -15,9 +22,6 @@ const WELL_KNOWN_HEADERS = [
   ...['x-varnish', 'x-forwarded-for', 'x-forwarded-proto', 'x-forwarded-host', 'x-powered-by'],
   ...['content-security-policy', 'x-frame-options', 'x-content-type-options'],
 ];
-
-/** Shorter words are too often one letter from another that is also meant. */
-const SHORTEST_MISSPELLED_WORD = 5;
 
 export function isHeaderField(text: string): boolean {
   return HEADER_FIELD.test(text);
@@ -87,6 +91,11 @@ export function misspelledHeader(word: Word, present: readonly string[]): Script
   const [, prefix, name] = HEADER_FIELD.exec(word.text) ?? [];
   if (!prefix || word.quoting !== 'bare' || WELL_KNOWN_HEADERS.includes(name.toLowerCase()))
     return undefined;
+  if (/^http\./i.test(name))
+    return new ScriptError(`${prefix} is written twice`, {
+      at: word.span,
+      hint: `Write ${prefix}${name.slice('http.'.length)}.`,
+    });
   const meant = [...present, ...WELL_KNOWN_HEADERS].find((each) => isSlipOfHeader(name, each));
   if (meant === undefined || word.isComputed || isWrittenElsewhere(name, word)) return undefined;
   return new ScriptError(
@@ -103,24 +112,7 @@ function isSlipOfHeader(written: string, meant: string): boolean {
   const sharesAnEnd = one[0] === other[0] || one.at(-1) === other.at(-1);
   if (one === other || !sharesAnEnd) return false;
   if (one.replace(/[-_]/g, '') === other.replace(/[-_]/g, '')) return true;
-  if (!isSlipOf(one, other) || one.replace(/\d/g, '') === other.replace(/\d/g, '')) return false;
-  // X-Cache and X-Cached are both in use.
-  const isLonger = one.startsWith(other) || other.startsWith(one);
-  if (isLonger && !WELL_KNOWN_HEADERS.includes(other)) return false;
-  const words = one.split('-');
-  return other
-    .split('-')
-    .some((each, index) => each !== words[index] && each.length >= SHORTEST_MISSPELLED_WORD);
-}
-
-const wordsBySource = new WeakMap<Span['source'], Set<string>>();
-
-/** Other than in an `expect`: the script sends such a header, or its VCL sets it. */
-function isWrittenElsewhere(name: string, { span: { source } }: Word): boolean {
-  let words = wordsBySource.get(source);
-  if (!words) {
-    const others = source.text.replace(/^[ \t]*expect[ \t].*/gm, '').toLowerCase();
-    wordsBySource.set(source, (words = new Set(others.split(/[^\w-]+/))));
-  }
-  return words.has(name.toLowerCase());
+  // X-Cache and X-Cached are both in use, but Set-Cookies is not.
+  const isOddEnd = other.includes('-') && [`${other}s`, other.slice(0, -1)].includes(one);
+  return isMisspelling(one, other) || (isOddEnd && WELL_KNOWN_HEADERS.includes(other));
 }

@@ -67,11 +67,29 @@ export function vocabularyOf({ ranges, pattern }: Fields<never>): Vocabulary {
   };
 }
 
+/** By its left word. A loop runs the same words again, unless they hold macros. */
+const judged = new WeakMap<
+  Word,
+  { relation: readonly Word[]; fields: Fields<never>; mistake?: ScriptError }
+>();
+
 /** What is wrong with a relation, as far as its words tell. */
 export function mistakeInWords(
   fields: Fields<never>,
   relation: readonly Word[],
 ): ScriptError | undefined {
+  const earlier = judged.get(relation[0]);
+  if (
+    earlier?.fields === fields &&
+    earlier.relation.every((word, index) => word === relation[index])
+  )
+    return earlier.mistake;
+  const mistake = judgeWords(fields, relation);
+  judged.set(relation[0], { relation, fields, mistake });
+  return mistake;
+}
+
+function judgeWords(fields: Fields<never>, relation: readonly Word[]): ScriptError | undefined {
   const [left, operator, right] = relation;
   const vocabulary = vocabularyOf(fields);
   const judge = (word: Word, isSubject: boolean): ScriptError | undefined => {

@@ -108,8 +108,8 @@ export class Peer {
 export interface PeerVerb<C extends PeerContext, Target> extends VerbDefinition<C, Target> {
   readonly only?: Role;
   readonly isHttp1Only?: boolean;
-  /** What it changes of the messages that `expect` may look at. */
-  readonly advance?: (reception: Reception, call: Call<never>, role: Role) => void;
+  /** What it changes of the messages that `expect` may look at, and any mistake that this shows. */
+  readonly advance?: (reception: Reception, call: Call<never>, role: Role) => ScriptError | void;
 }
 
 /** A verb of a client, server or stream, whose trouble with the connection `non_fatal` forgives. */
@@ -126,7 +126,7 @@ export function peerVerb<Target = void, C extends PeerContext = PeerContext>(
     help: only ? `${help} Only in a ${only}.` : help,
     foresee: (call, context) => {
       const role = roleIn(context);
-      if (role) advance?.(receptionOf(context.scope), call, role);
+      if (role) context.object(advance?.(receptionOf(context.scope), call, role) ?? undefined);
     },
     check: (call, context) => {
       const role = roleIn(context);
@@ -141,7 +141,9 @@ export function peerVerb<Target = void, C extends PeerContext = PeerContext>(
           hint: 'Requests and responses go inside "stream" there.',
         });
       }
-      advance?.(context.reception ?? peer.reception, call, peer.role);
+      context.actor.object(
+        advance?.(context.reception ?? peer.reception, call, peer.role) ?? undefined,
+      );
       return peer.forgiving(() => run(context, call));
     },
   });

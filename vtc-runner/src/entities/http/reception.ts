@@ -8,6 +8,7 @@ export type Side = 'req' | 'resp';
 type Stage = 'none' | 'head' | 'whole' | 'outdated';
 
 const MESSAGES = { req: 'request', resp: 'response' } as const;
+const COMMON_FIELD = /^\w+\.(?:http\.|body|json|proto)/;
 const MESSAGE_FIELD = /^(req|resp)\.(?:(body|bodylen|json\b[^]*)$)?/;
 
 /** What a connection or a stream has received so far. A run follows it, and so does `vtc check`. */
@@ -16,8 +17,12 @@ export class Reception {
   private responsesOwed = 0;
   /** The latest look at a response while a later request was still unanswered. */
   private earlyLook: Span | undefined;
+  private isAnswered = false;
+  /** The latest look at a request after its response. */
+  private lateLook: Span | undefined;
 
   receive(side: Side, part: 'head' | 'whole'): void {
+    this.isAnswered = false;
     this.stages[side] = part;
     if (side === 'resp') this.responsesOwed = Math.max(0, this.responsesOwed - 1);
     this.goOn();
@@ -29,8 +34,18 @@ export class Reception {
   }
 
   sendRequest(): void {
-    this.responsesOwed++;
-    this.outdate('resp');
+    // With one still owed the script is pipelining, and knows which response it has.
+    if (this.responsesOwed++ === 0) this.outdate('resp');
+  }
+
+  /** Returns the mistake, if the request that it answers has had its answer. */
+  sendResponse(): ScriptError | undefined {
+    const { lateLook: at } = this;
+    this.isAnswered = true;
+    this.lateLook = undefined;
+    const message =
+      'This looks at a request that has been answered, and the next is never received';
+    return at && new ScriptError(message, { at, hint: 'Each txresp needs its own rxreq.' });
   }
 
   outdate(side: Side): void {
@@ -39,7 +54,7 @@ export class Reception {
 
   /** The script reads on, so it has not forgotten what is still to come. */
   goOn(): void {
-    this.earlyLook = undefined;
+    this.earlyLook = this.lateLook = undefined;
   }
 
   /** What is wrong with looking at this field now. */
@@ -53,7 +68,7 @@ export class Reception {
     if (stage === 'none' && side !== own)
       return refuse(
         `A ${role} receives no ${MESSAGES[side]}, so it has no ${text}`,
-        `Did you mean "${own}${text.slice(side.length)}"? A ${MESSAGES[side]} is checked by the ${role === 'client' ? 'server' : 'client'} that gets it.`,
+        `${COMMON_FIELD.test(text) ? `Did you mean "${own}${text.slice(side.length)}"? ` : ''}A ${MESSAGES[side]} is checked by the ${role === 'client' ? 'server' : 'client'} that gets it.`,
       );
     if (stage === 'none')
       return refuse(`No ${MESSAGES[side]} has been received yet`, `Put rx${side} before this.`);
@@ -68,6 +83,7 @@ export class Reception {
         `Receive the whole ${MESSAGES[side]} with a plain rx${side}.`,
       );
     if (side === 'resp' && this.responsesOwed > 0) this.earlyLook = at;
+    if (side === 'req' && this.isAnswered) this.lateLook = at;
     return undefined;
   }
 

@@ -110,6 +110,8 @@ export const txreq = peerVerb<Draft>({
 
 export const txresp = peerVerb<Draft>({
   name: 'txresp',
+  advance: (reception, call) =>
+    /^[1$]/.test(call.value('-status')?.text ?? '') ? undefined : reception.sendResponse(),
   only: 'server',
   isHttp1Only: true,
   help: 'Sends a response. It gets `Date`, `Server` and `Content-Length`.',

@@ -68,6 +68,7 @@ export class LogExpect implements Entity {
     if (!this.daemon)
       throw new ScriptError(`${this.name} has no daemon to read from`, { hint: 'Add -v v1.' });
     const query = this.compileQuery();
+    caller.object(this.hiddenBan());
     const driver = await this.daemon.driver(caller);
     await caller.wait(`the log of ${this.daemon.name}`, driver.catchUp());
     const matcher = new Matcher(this.steps, this.expectsFailure);
@@ -111,6 +112,18 @@ export class LogExpect implements Entity {
   summary(): string[] {
     const isStuck = this.isWatching && !this.mismatch;
     return isStuck || this.later.length > 0 ? (this.matcher?.nearest(this.later) ?? []) : [];
+  }
+
+  private hiddenBan(): ScriptError | undefined {
+    const hidden = this.steps.find(
+      (step) =>
+        step.kind === 'forbid' && typeof step.tag !== 'string' && !this.filter.mayShow(step.tag),
+    );
+    const message = `The options of ${this.name} leave this tag out, so this cannot fail`;
+    return (
+      hidden &&
+      new ScriptError(message, { at: hidden.at, hint: 'Add the tag to -i, or take it from -x.' })
+    );
   }
 
   private compileQuery(): Query | undefined {

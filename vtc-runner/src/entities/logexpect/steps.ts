@@ -3,6 +3,7 @@ import {
   compilePattern,
   didYouMean,
   ScriptError,
+  vainPattern,
   verb,
   type Call,
   type Context,
@@ -100,15 +101,24 @@ function follow(specification: object, { command, values }: Call, critic: Critic
   );
 }
 
+function vainText({ command, values }: Call): ScriptError | undefined {
+  const pattern = command.words[0].text === 'expect' ? values.at(3) : undefined;
+  return pattern && vainPattern(pattern, true);
+}
+
 function stepVerb(declaration: VerbDeclaration, parse: (call: Call) => Step): Verb<StepContext> {
   return verb<StepContext>({
     ...declaration,
     asserts: true,
     checksLater: true,
     foresee: (call, context) => follow(context.scope, call, context),
-    check: parse,
+    check(call, context) {
+      parse(call);
+      context.object(vainText(call));
+    },
     run({ steps, actor }, call) {
       steps.push(parse(call));
+      actor.object(vainText(call));
       follow(steps, call, actor);
     },
   });

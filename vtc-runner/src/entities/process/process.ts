@@ -12,6 +12,7 @@ import {
   type Span,
   type Word,
 } from '../../engine/index.js';
+import { FINAL_WAIT_SECONDS } from '../../engine/outstanding.js';
 import { Background } from '../background.js';
 import { Change } from '../sockets/change.js';
 import { ExpectedEnding, signalGroup } from './child.js';
@@ -114,6 +115,17 @@ export class Process implements Entity {
     this.size = { lines, columns };
     this.screen.resize(lines, columns);
     this.run?.resize(lines, columns);
+  }
+
+  /** The last SIGTERM would excuse any ending, so one that the script asks for is waited for. */
+  async complete(top: Actor): Promise<void> {
+    const { uncheckedEnding: at, name } = this;
+    if (!at || !this.run || this.expected.sentSignal !== undefined) return;
+    this.actor.isLate = true;
+    if (await this.background.allow(top, FINAL_WAIT_SECONDS)) return;
+    const hint = `It was given ${FINAL_WAIT_SECONDS} s, and "process ${name} -wait" waits longer.`;
+    const message = `The script ended, and ${name} still runs, so nothing checked how it ends`;
+    top.object(new ExpectationFailure(message, { at, hint }));
   }
 
   async finish(top: Actor): Promise<void> {

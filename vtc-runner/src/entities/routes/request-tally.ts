@@ -2,7 +2,9 @@ import {
   COUNTS,
   ExpectationFailure,
   vainRelation,
-  type ScriptError,
+  isMisspelling,
+  isWrittenElsewhere,
+  ScriptError,
   expectRelation,
   type Actor,
   type Script,
@@ -58,7 +60,8 @@ export class RequestTally {
       for (;;) {
         const count = this.countOf(pattern);
         const failure = this.compare(waiter, relation, count);
-        if (!failure) return;
+        if (!failure)
+          return count === 0 && pattern ? waiter.object(this.misspelled(what, pattern)) : undefined;
         if (isLate || count > limit || operator.text.startsWith('<')) throw failure;
         await waiter.wait(`${this.name} to get more requests`, this.arrival.next());
       }
@@ -71,6 +74,20 @@ export class RequestTally {
   lines(): string[] {
     const latest = [...this.counts].slice(-REQUESTS_SHOWN);
     return latest.map(([request, times]) => `${this.name} got ${times} of ${request}`);
+  }
+
+  /** That none came for a route says nothing if it is a slip for one that did come. */
+  private misspelled(word: Word, { text }: RoutePattern): ScriptError | undefined {
+    const received = [...this.counts.keys()].map((key) => key.split('?', 1)[0]);
+    const meant = received
+      .map((key) => (text.includes(' ') ? key : key.slice(key.indexOf(' ') + 1)))
+      .find((each) => isMisspelling(text, each));
+    if (meant === undefined || isWrittenElsewhere(text, word)) return undefined;
+    const hint = `Did you mean "${meant}", which it did get?`;
+    return new ScriptError(`${text} looks misspelled, so ${this.name} never gets it`, {
+      at: word.span,
+      hint,
+    });
   }
 
   private countOf(pattern: RoutePattern | undefined): number {

@@ -72,7 +72,7 @@ function expectExit(call: Call, outcome: ShellOutcome, critic: Critic): void {
   const last = call.options.findLast(({ name }) => name === '-err' || name === '-exit');
   const wanted = last?.name === '-err' ? 'an error' : (last?.values[0].integer() ?? 0);
   const isUnexplained = wanted === 'an error' && !call.options.some(isAboutOutput);
-  if (isUnexplained && outcome.code === COMMAND_NOT_FOUND) {
+  if (isUnexplained && outcome.code === COMMAND_NOT_FOUND && outcome.output.includes('not found')) {
     const hint = `Is it spelled right? If that is meant, write -exit ${COMMAND_NOT_FOUND}.`;
     const facts = { at: commandOf(call).span, hint, details: lastLines(outcome) };
     critic.object(
