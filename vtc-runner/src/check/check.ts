@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Files } from '../../../daemon/src/index.js';
 import { additionsIn } from '../engine/additions.js';
-import { Duties } from '../engine/duties.js';
+import { Duties, idleWarning } from '../engine/duties.js';
 import { Includes, type Whereabouts } from '../engine/includes.js';
 import { requireTitle } from '../engine/title.js';
 import { reportLostWords, type CheckContext, type Scope } from '../engine/verb.js';
@@ -76,6 +76,7 @@ class Checker implements Visitor {
       findings.push(...mentions.findings(), ...macros);
       for (const mistake of [...this.duties.mistakes(), ...mentions.blankClients()])
         this.object(mistake);
+      for (const duty of this.duties.idleClients()) this.warn(...idleWarning(duty));
     }
     // A file that several blocks include is read for each.
     const key = ({ at, message }: Finding): string => `${at?.source.path}:${at?.start}:${message}`;

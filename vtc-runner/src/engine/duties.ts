@@ -71,12 +71,21 @@ export class Duties {
 
   /** Those that no run can reach. */
   mistakes(): ScriptError[] {
-    const isIdle = (duty: Duty): boolean => duty.starts.length === 0;
-    const isSure = ({ kind, name }: Duty): boolean =>
-      !this.uncertainKinds.has(kind) && !name.includes('${');
     const wanted = this.checks.filter(({ duties: [first] }) => first && !this.isOnlyOffered(first));
-    return [...groupChecks(wanted, isIdle)].flatMap(([duty, checks]) =>
-      duty && isSure(duty) ? [this.neverStarted(duty, checks)] : [],
+    const groups = groupChecks(wanted, (duty) => this.isIdle(duty));
+    return [...groups].flatMap(([duty, checks]) => (duty ? this.neverStarted(duty, checks) : []));
+  }
+
+  /** They check nothing themselves, but what follows may count on their requests. */
+  idleClients(): Duty[] {
+    const checking = new Set(this.checks.map(({ duties: [first] }) => first));
+    return [...this.byBlock.values()].filter(
+      (duty) =>
+        duty.kind === 'client' &&
+        duty.firstCommand &&
+        !checking.has(duty) &&
+        this.isIdle(duty) &&
+        !this.isOnlyOffered(duty),
     );
   }
 
@@ -91,6 +100,10 @@ export class Duties {
       at,
       hint,
     });
+  }
+
+  private isIdle({ kind, name, starts }: Duty): boolean {
+    return starts.length === 0 && !this.uncertainKinds.has(kind) && !name.includes('${');
   }
 
   private mention(visit: Visit, outer: Duty | undefined): void {
@@ -146,6 +159,17 @@ export function groupChecks(
     groups.set(duty, group);
   }
   return groups;
+}
+
+export function idleWarning({
+  name,
+  firstCommand,
+}: Duty): [message: string, at: Span, hint: string] {
+  return [
+    `client ${name} is never started with this block`,
+    firstCommand!,
+    'Put -run after its closing brace.',
+  ];
 }
 
 export function counted({ length }: readonly Check[]): string {

@@ -4,7 +4,7 @@ import { wholeFile } from '../language/load.js';
 import type { Span } from '../language/source.js';
 import type { Word } from '../language/word.js';
 import type { Outlook } from './context.js';
-import { counted, Duties, groupChecks, type Check, type Duty } from './duties.js';
+import { counted, Duties, groupChecks, idleWarning, type Check, type Duty } from './duties.js';
 import { Includes } from './includes.js';
 import type { RunningScript } from './running-script.js';
 import { enclosing, Walker, type Visit } from './walk.js';
@@ -15,7 +15,7 @@ export const FINAL_WAIT_SECONDS = 5;
 /** The expectations that have not run when a script's last line has. */
 export class Outstanding implements Outlook {
   private readonly duties: Duties;
-  /** By the entity's name: "a request at line 7". */
+  /** By the actor's path: "waiting for a request at line 7". */
   private readonly waits = new Map<string, string>();
 
   constructor(
@@ -66,6 +66,8 @@ export class Outstanding implements Outlook {
   }
 
   report(): void {
+    for (const duty of this.duties.idleClients())
+      if (!this.hasBegun(duty)) this.script.top.warn(...idleWarning(duty));
     const isBlamed = (duty: Duty, { duties }: Check): boolean =>
       !this.hasBegun(duty) || duty === duties.at(-1);
     for (const [duty, checks] of groupChecks(this.unchecked(), isBlamed))

@@ -34,6 +34,8 @@ type Mistake = ScriptError | undefined;
 const PRESENCE_PATTERN = /^\^?(?:\.\*)?$/;
 /** Without one of these, a pattern that matches the empty text matches at the start of any. */
 const ASSERTION = /\$|\\[bBzZ]|\(\?<?[!=(]|\(\*/;
+/** A Content-Security-Policy does have these quotes. */
+const POLICY_KEYWORD = /^'(?:self|none|strict-dynamic|(?:unsafe|nonce|sha\d+)-.*)'$/;
 const OTHER_UNDEFINED = /^(?:undef|<?undefined>?|<null>|<none>)$/i;
 
 export function vainRelation(
@@ -86,7 +88,7 @@ function foreignSyntax({ operator: { text: operator }, value }: Comparison): Mis
   const { text, quoting, isComputed } = value;
   if (!operator.startsWith('!') || text === UNDEFINED || isComputed) return undefined;
   const ifMeant = 'If the text is meant, put it in "quotes".';
-  if (quoting === 'bare' && /^'.*'$/.test(text))
+  if (quoting === 'bare' && /^'.*'$/.test(text) && !POLICY_KEYWORD.test(text))
     return refuse(
       value,
       'Single quotes are part of the text',

@@ -230,6 +230,16 @@ describe('the end of a script', () => {
   });
 });
 
+describe('a client that checks nothing and is never started', () => {
+  it('is a warning, to a run and to vtc check', async () => {
+    const text = pair(ANSWER, ASK, '');
+    const message = 'client c1 is never started with this block';
+    const { status, warnings } = await run(text);
+    expect([status, warnings[0].message]).to.deep.equal(['passed', message]);
+    expect(check(text)[0]).to.include({ severity: 'warning', message });
+  });
+});
+
 describe('an expectation that does run', () => {
   itPasses('may be started by a later command', `${pair(ANSWER, RIGHT, '')} ; client c1 -run`);
   itPasses(

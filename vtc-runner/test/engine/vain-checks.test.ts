@@ -107,6 +107,7 @@ const SOUND = [
   'resp.http.status == <undef>',
   'resp.http.x-host != ".*"',
   'resp.body != */*',
+  "resp.body !~ 'unsafe-inline'",
   'resp.body !~ /bye/',
   'resp.body ~ {^(?!bye)}',
   '${s1_port} != 0',

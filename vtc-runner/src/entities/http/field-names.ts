@@ -18,7 +18,7 @@ const OTHER_NAMES = { req: /^(?:bereq|request)$/i, resp: /^(?:beresp|response|ob
 
 const WELL_KNOWN_HEADERS = [
   ...new Set(STATIC_FIELDS.map(({ name }) => name).filter((name) => !name.startsWith(':'))),
-  ...['connection', 'pragma', 'origin', 'upgrade', 'surrogate-control', 'surrogate-key'],
+  ...['connection', 'pragma', 'origin', 'upgrade', 'surrogate-control'],
   ...['x-varnish', 'x-forwarded-for', 'x-forwarded-proto', 'x-forwarded-host', 'x-powered-by'],
   ...['content-security-policy', 'x-frame-options', 'x-content-type-options'],
 ];

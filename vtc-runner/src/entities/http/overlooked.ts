@@ -66,8 +66,8 @@ function neverCame({ text, span: at }: Word, side: Side): ScriptFailure {
 
 function inBody(denial: Denial, body: string): ScriptFailure | undefined {
   if (!denial.denied) return undefined;
-  const { span: at } = denial.relation[0];
-  if (body.startsWith(GZIP_MARK))
+  const [{ span: at }, operator] = denial.relation;
+  if (body.startsWith(GZIP_MARK) && operator.text === '!~')
     return new ScriptError('The body is zipped, so no text is ever found in it', {
       at,
       hint: 'Put gunzip before this.',

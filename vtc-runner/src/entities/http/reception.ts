@@ -65,11 +65,13 @@ export class Reception {
     const own = role === 'client' ? 'resp' : 'req';
     const refuse = (message: string, hint: string): ScriptError =>
       new ScriptError(message, { at, hint });
-    if (stage === 'none' && side !== own)
-      return refuse(
-        `A ${role} receives no ${MESSAGES[side]}, so it has no ${text}`,
-        `${COMMON_FIELD.test(text) ? `Did you mean "${own}${text.slice(side.length)}"? ` : ''}A ${MESSAGES[side]} is checked by the ${role === 'client' ? 'server' : 'client'} that gets it.`,
-      );
+    if (stage === 'none' && side !== own) {
+      const guess = COMMON_FIELD.test(text)
+        ? `Did you mean "${own}${text.slice(side.length)}"? `
+        : '';
+      const hint = `${guess}A ${MESSAGES[side]} is checked by whoever receives it.`;
+      return refuse(`A ${role} receives no ${MESSAGES[side]}, so it has no ${text}`, hint);
+    }
     if (stage === 'none')
       return refuse(`No ${MESSAGES[side]} has been received yet`, `Put rx${side} before this.`);
     if (stage === 'outdated')
@@ -89,16 +91,10 @@ export class Reception {
 
   /** When a client has run its last command. */
   leftUnread(): ScriptError | undefined {
-    return (
-      this.earlyLook &&
-      new ScriptError(
-        'This looks at the response to an earlier request, and that to the last is never received',
-        {
-          at: this.earlyLook,
-          hint: 'Each txreq needs its own rxresp.',
-        },
-      )
-    );
+    const { earlyLook: at } = this;
+    const message =
+      'This looks at the response to an earlier request, and that to the last is never received';
+    return at && new ScriptError(message, { at, hint: 'Each txreq needs its own rxresp.' });
   }
 }
 
