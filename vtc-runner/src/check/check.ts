@@ -162,6 +162,11 @@ class Checker implements Visitor {
     const source = this.includes.load(name);
     this.isIncomplete ||= !source;
     if (!source) return;
+    if (this.options.portable && !/^[/$]/.test(name.text)) {
+      const message = 'varnishtest does not look for a file beside the script';
+      const hint = `Write \${testdir}/${name.text}.`;
+      this.findings.push({ severity: 'error', message, at: name.span, hint });
+    }
     for (let outer: Visit | undefined = visit; outer; outer = outer.parent) {
       if (outer.command.span.source.path === source.path) {
         throw new ScriptError(`${source.path} includes itself`, { at: name.span });

@@ -94,6 +94,14 @@ describe('vtc check', () => {
     expect(check('delay ${patience}', { macros: { patience: '1' } })).to.deep.equal([]);
   });
 
+  it('names an include beside the script as not portable', () => {
+    const options = { files: { b: 'delay 0' }, portable: true };
+    expect(check('include ${testdir}/b', options)).to.deep.equal([]);
+    expect(check('include b', options)).to.deep.equal([
+      'error: varnishtest does not look for a file beside the script',
+    ]);
+  });
+
   it('follows includes, and notices a circle', () => {
     const text = 'include ${testdir}/b.inc\nclient c1 -run';
     expect(check(text, { files: { 'b.inc': EXCHANGE } })).to.deep.equal([]);
