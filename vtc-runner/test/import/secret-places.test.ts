@@ -79,6 +79,26 @@ body <login user="ann" passwd='«hunter»'/><param name="apiKey">«other»</para
 body <input value="«hunter»" name="csrf"><input type=password value=«other»><input name=q value=shoes>
 body <div data-props="{&quot;token&quot;:&quot;«hunter»&quot;}"></div><script>var apiKey = "«other»";</script>
 body --b⏎Content-Disposition: form-data; name="password"⏎Content-Type: text/plain⏎⏎«one⏎two»⏎--b--
+/a?to=«bo@126.example»&cc=«bo.b%409mail.example»&bcc=«bo@m%C3%BCller.example»
+X-Skip-Cache: «${KEY}»
+X-Refresh-Cache: «d41d8cd98f00b204e9800998ecf8427e»
+X-Edge-Cache: «${KEY}»
+X-Bypass-Version: «${KEY}»
+X-Bypass-Cache-Key: «${KEY}»
+/get?md5=«mabeRo_Tilu-kesaNupoda»&expires=1800000000
+/confirm?u=7&hash=«d41d8cd98f00b204e9800998ecf8427e»&checksum=«0a1b2c3d»
+/site.css?h=«9b5ed21a7c80f3e4»&expires=1800000000
+/photo.jpg?h=«9b5ed21a7c80f3e4»
+/site.js?token=«9b5ed21a7c80f3e4»
+body dsn=mysql://«web:a/b?c#d»@db.example/shop&page=2
+body {"broker":"amqp://«web:12#x@y/z»@mq:5672/"}
+X-Upstream: https://«ann:one#two»@b.example/logo@2x.png
+Authorization: «opensesame» «hunter»
+Proxy-Authorization: Negotiate «hunter»
+Authorization: AWS4-HMAC-SHA256 «hunter»
+/reset/«summer2024»
+/sessions/«ab1cde»?q=«${KEY}»
+/logs/access-«10.2.14.1».log?f=dump-«203.0.113.9».tar.gz
 body user: ann⏎password: «two words»⏎city: Oslo
 body -----BEGIN PRIVATE KEY-----⏎«MIIB⏎abcd»⏎-----END PRIVATE KEY-----
 `);
@@ -95,6 +115,19 @@ const KEPT = linesOf(String.raw`
 /auth/callback?code=US&country_code=NO&sortKey=price&session=true&token_type=bearer
 /a?email_campaign=Autumn_Deals&list=blackfriday2025&size=1920x1080px
 /password/forgot-password-2024
+/s?query=nintendo3dsconsole&coupon=winterdeal25&referrer=springmail23promo&colour=forestgreen12
+X-Device-Model: galaxy21ultra
+/sessions/workshop2023/auth/signin2fa
+/img/banner@small.avif?alt=icon@3x.jpeg&lib=vue@3.4.min.js
+/dl/agent_12.0.31.4-linux-x64.zip
+/theme/site.min.js?hash=d41d8cd98f00b204e9800998ecf8427e
+/site.css?h=d41d8cd98f00b204e9800998ecf8427e&v=2&_=1714557600000
+/fonts/a.woff2?9b5ed21a7c80f3e4
+/media/catalog/product/cache/d41d8cd98f00b204e9800998ecf8427e/a/b/shirt.jpg
+/_next/data/${KEY}/index.json
+Location: http://b.example:8080/img/logo@2x.png
+X-Cache: HIT from d41d8cd98f00b204e9800998ecf8427e
+Content-MD5: 1B2M2Y8AsgTpgAmY7PhCfg==
 ETag: W/"${KEY}"
 If-None-Match: "d41d8cd98f00b204e9800998ecf8427e", "${KEY}"
 Surrogate-Key: product-${UUID} home
@@ -144,6 +177,43 @@ describe('a secret', () => {
       );
       expect(keys.filter(isRandom).length, encoding).to.be.above(970);
     }
+  });
+
+  it('is no plain word of a cookie or a key that URLs show anyway', () => {
+    const lines = [
+      ...['/list?key=weight', '/p?weight=3', 'X-Note: weight', 'body {"key":"weight"}'],
+      ...['Cookie: branch=outlet; ui=desktop', '/outlet/home', 'X-Shown: desktop'],
+    ];
+    expect(replaced(...lines)).to.deep.equal(lines);
+  });
+
+  it('is any other plain word of a cookie or a key, also in its copies', () => {
+    expect(
+      replaced('Cookie: a=tulip; uid=marigold', '/u/marigold?key=violet', 'X-Copy: tulip violet'),
+    ).to.deep.equal([
+      'Cookie: a=secret1; uid=secret2',
+      '/u/secret2?key=secret3',
+      'X-Copy: secret1 secret3',
+    ]);
+  });
+
+  it('that is a plain word stays as a name, and if it is a common one, in a path', () => {
+    expect(
+      replaced(
+        ...['/?password=tulip&pin=admin', '/admin/tulip?tulip=1&was=tulip'],
+        'body {"tulip":"tulip","was":"admin"}',
+      ),
+    ).to.deep.equal([
+      ...['/?password=secret1&pin=secret2', '/admin/secret1?tulip=1&was=secret1'],
+      'body {"tulip":"secret1","was":"secret2"}',
+    ]);
+  });
+
+  it('is not made of such a word by VCL that tests it', () => {
+    const vcl = 'sub vcl_recv { if (req.http.Cookie == "branch=outlet") { return (pass); } }';
+    const sent = { Cookie: 'branch=outlet' };
+    const { script } = imported(har(entry({ url: 'http://a.example/outlet', sent })), { vcl });
+    expect(script).to.include('-url /outlet').and.include('== "branch=outlet"');
   });
 
   it('never gets a stand-in that the input has already', () => {

@@ -1,8 +1,10 @@
 // Values that have a name: in queries, forms, JSON, program text, markup and multipart bodies.
 import { percentDecoded } from '../percent.js';
-import { isPlain, looksLikePassword, looksRandom } from './looks.js';
+import { isPlain, looksLikeDigest, looksLikePassword, looksRandom } from './looks.js';
 import type { Layer, Mark } from './marks.js';
 import { kindOfName, namesVersion } from './names.js';
+import { isFingerprintAt } from './shapes.js';
+import { isOneWord } from './words.js';
 
 /** `kind` is 'suspect' where the text may as well be prose, a script or a list of counters. */
 export function markField(
@@ -15,11 +17,14 @@ export function markField(
   const nameKind = kindOfName(name);
   if (nameKind === 'sensitive') {
     const scheme = /^(?:bearer|basic) +/i.exec(value)?.[0] ?? '';
-    mark(kind, start + scheme.length, value.slice(scheme.length));
+    const mayBeSetting = kind === 'secret' && name === 'key' && isOneWord(value);
+    mark(mayBeSetting ? 'word' : kind, start + scheme.length, value.slice(scheme.length));
   } else if (nameKind === 'likely' && !isPlain(value) && !/^(?:\/|https?:)/.test(value)) {
     mark(name === 'code' ? kind : 'suspect', start, value);
+  } else if (nameKind === 'digest' && looksLikeDigest(value)) {
+    mark('random', start, value);
   } else if (nameKind === 'harmless' && !/[?&]/.test(value)) mark('harmless', start, value);
-  else if (looksLikePassword(value)) mark('suspect', start, value);
+  else if (looksLikePassword(value, nameKind === 'topic')) mark('suspect', start, value);
   if (namesVersion(name) && !/[?&]/.test(value)) mark('version', start, value);
 }
 
@@ -28,6 +33,9 @@ const PARAMETER = new RegExp(
   String.raw`(?<=^|([?&;#])|([\s,"'({|:]))(${NAME})=([^&;#?\s"'<>\\]+)`,
   'g',
 );
+
+const saysNothingSure = (name: string): boolean =>
+  ['unknown', 'topic', 'digest'].includes(kindOfName(name));
 
 export function markParameters({ text }: Layer, mark: Mark): void {
   for (const { 0: whole, 1: lead, 2: inProse, 3: name, 4: all, index } of text.matchAll(
@@ -44,8 +52,8 @@ export function markParameters({ text }: Layer, mark: Mark): void {
         ? all.replace(/,(?:[\w-]+=.*)?$/, '')
         : all;
     markField(name, start, value, mark, inProse ? 'suspect' : 'secret');
-    if (!inProse && kindOfName(name) === 'unknown' && looksRandom(value))
-      mark('secret', start, value);
+    if (inProse || !saysNothingSure(name) || !looksRandom(value)) continue;
+    if (!isFingerprintAt(text, start)) mark('secret', start, value);
   }
 }
 
@@ -159,7 +167,7 @@ export function markTags({ text }: Layer, mark: Mark): void {
     );
     const [start, value] = attributes.find(({ isValue }) => isValue)?.content ?? [0, ''];
     const name = attributes.find(
-      ({ isValue, content }) => !isValue && kindOfName(content[1]) !== 'unknown',
+      ({ isValue, content }) => !isValue && !['unknown', 'topic'].includes(kindOfName(content[1])),
     );
     if (name) markField(name.content[1], start, value, mark);
   }

@@ -9,9 +9,10 @@ import {
   markTags,
 } from './fields.js';
 import { isPlain } from './looks.js';
-import { swapMarked, type Layer, type Mark, type Swap } from './marks.js';
+import { swapMarked, swapWord, type Layer, type Mark, type Swap } from './marks.js';
 import { isSensitiveName } from './names.js';
 import { markAddresses, markRandom, markShapes } from './shapes.js';
+import { isOneWord } from './words.js';
 
 const ADDRESS_HEADER =
   /forwarded(?:-for)?$|(?:client|real|connecting|remote|originating)-?(?:ip|addr)|^x-(?:client|ip)$/i;
@@ -19,6 +20,18 @@ const ADDRESS_HEADER =
 /** A cookie such as "lang=en" or "beta=true" hides nothing, and VCL often tests its value. */
 const HARMLESS_COOKIE = /^(?:.{0,4}|false|deleted)$/s;
 const PREFERENCE = /lang|locale|currency|country|region|theme|variant|campaign|device|consent/i;
+const IDENTITY =
+  /id$|user|login|account|customer|member|remember|name|admin|access|bypass|preview/i;
+
+/** Any other first word may be a part of the credential. */
+const SCHEME = new RegExp(
+  `^(?:${`basic bearer digest negotiate ntlm kerberos oauth2? dpop gnap hoba mutual vapid concealed
+    (?:private-?)?token (?:api-?)?key jwt mac hawk hmac signature sharedkey(?:lite)? aws ssws bot
+    sharedaccesssignature client-id (?:(?:aws4|scram|hmac|ecdsa|rsa|p256|eg1|tc3)-)+sha-?\\d{1,3}`
+    .split(/\s+/)
+    .join('|')}) +`,
+  'i',
+);
 
 function markAnything(layer: Layer, mark: Mark): void {
   for (const search of [markParameters, markMembers, markNamedValues, markTags, markShapes])
@@ -73,10 +86,16 @@ function inCookie(pair: string, swap: Swap): string {
   const [, start, value, end] = /^( *(?:[^=]*=)?"?)(.*?)("?)$/s.exec(pair)!;
   const name = start.trim().replace(/="?$/, '');
   const isHarmless = HARMLESS_COOKIE.test(value) || (PREFERENCE.test(name) && isPlain(value));
-  return isHarmless && !isSensitiveName(name) ? pair : start + swap.secret(value) + end;
+  if (isSensitiveName(name)) return start + swap.secret(value) + end;
+  if (isHarmless) return pair;
+  const mayBeSetting = isOneWord(value) && !IDENTITY.test(name);
+  return start + (mayBeSetting ? swapWord(value, swap) : swap.secret(value)) + end;
 }
 
 function inCredentials(value: string, swap: Swap): string {
-  const scheme = /^(?:[a-z-]+|[A-Z\d-]+SHA\d+) +/i.exec(value)?.[0] ?? '';
-  return scheme + swap.secret(value.slice(scheme.length));
+  const scheme = SCHEME.exec(value)?.[0];
+  if (scheme) return scheme + swap.secret(value.slice(scheme.length));
+  // Each has its own stand-in, since VCL may copy what follows a scheme of its own.
+  const [, first, space, rest] = /^([a-z][a-z\d-]*)( +)(.*)$/is.exec(value) ?? [];
+  return first ? swap.secret(first) + space + swap.secret(rest) : swap.secret(value);
 }

@@ -7,6 +7,7 @@ import type { Swap } from './marks.js';
 import { PROTOCOL_HEADER, protocolWordsOf } from './protocol.js';
 import { likenessForScripts, STAND_IN, STAND_IN_ADDRESS, StandIns } from './stand-ins.js';
 import { noteSecretsOfVcl } from './vcl.js';
+import { openWordsOf } from './words.js';
 
 /** Under whatever name, these only tell how something went. */
 const STATE =
@@ -31,6 +32,10 @@ export function replaceSecrets(capture: Capture, vcl: ReportedVcl | undefined): 
     likenessForScripts,
   );
   const secret = (value: string): string => standIns.secret(value);
+  const openWords = openWordsOf(
+    messagesOf(capture).flatMap((each) => ('url' in each ? each.url : [])),
+  );
+  const word = (value: string): string => (openWords.has(value) ? value : secret(value));
   const sweep = (text: string): string => standIns.replaceKnown(text);
   const same = (text: string): string => text;
   for (const exchange of capture.exchanges)
@@ -39,11 +44,15 @@ export function replaceSecrets(capture: Capture, vcl: ReportedVcl | undefined): 
   const address = (value: string): string =>
     protocolWords.has(value) ? value : standIns.address(value);
   // What is sure comes first, so that a copy of it gets its stand-in, and not one for a part.
-  change(capture, finding({ secret, address }));
+  change(capture, finding({ secret, word, address }));
   change(capture, everywhere(sweep));
   change(capture, finding({ secret: same, address: same, suspect: secret }));
   const inVcl = new Map<string, string>();
-  noteSecretsOfVcl(vclText, (value) => (inVcl.set(`"${value}"`, `"${secret(value)}"`), value));
+  noteSecretsOfVcl(
+    vclText,
+    openWords,
+    (value) => (inVcl.set(`"${value}"`, `"${secret(value)}"`), value),
+  );
   change(capture, everywhere(sweep));
   vcl?.admit(standIns.addresses);
   vcl?.changeStrings((token) => inVcl.get(token) ?? sweep(token));

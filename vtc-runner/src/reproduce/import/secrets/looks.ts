@@ -54,14 +54,20 @@ export function isRandom(token: string): boolean {
 }
 
 /** One that somebody made up: with every kind of character, or words and digits that are no title. */
-export function looksLikePassword(value: string): boolean {
+export function looksLikePassword(value: string, mayBeTitle = false): boolean {
   const has = (...kinds: RegExp[]): boolean => kinds.every((kind) => kind.test(value));
   if (!has(/^[\w!#$%&*@^+.-]{8,64}$/, /\d/)) return false;
-  const isTitle = /(?<!\d)20\d\d|[A-Z][a-z]+\d*[A-Z]/.test(value);
+  const isTitle = mayBeTitle || /(?<!\d)20\d\d|[A-Z][a-z]+\d*[A-Z]/.test(value);
   return (
     has(/[a-z]/, /[A-Z]/, /[!#$&*@^]/) ||
     (has(/^[a-z\d]{12,}$/i, /[a-z]{4}/i, /[g-z]/i) && !isTitle)
   );
+}
+
+/** Under a name that says so. One in base64 can be pronounced now and then. */
+export function looksLikeDigest(value: string): boolean {
+  if (!/^[\w+/=%-]{8,}$/.test(value)) return false;
+  return !isPlain(value) || (value.length >= SHORTEST_DOUBTFUL && /[A-Z]/.test(value));
 }
 
 /** So long that it is hardly anything but a key. */

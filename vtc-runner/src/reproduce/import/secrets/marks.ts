@@ -4,12 +4,14 @@ export interface Swap {
   /** What is a credential by its name or its place. */
   secret(value: string): string;
   address(value: string): string;
+  /** A plain word in a place that holds settings too, such as a cookie. Without this, it is a secret. */
+  word?(value: string): string;
   /** What may be one. Without this, such values are not looked for. */
   suspect?(value: string): string;
 }
 
 /** Of marks that overlap, the earlier kind wins. So 'harmless' shields a value only from its looks. */
-const KINDS = ['secret', 'suspect', 'version', 'address', 'harmless', 'random'] as const;
+const KINDS = ['secret', 'word', 'suspect', 'version', 'address', 'harmless', 'random'] as const;
 export type Kind = (typeof KINDS)[number];
 
 export type Mark = (kind: Kind, start: number, value: string) => void;
@@ -87,12 +89,19 @@ export function swapMarked(
   let [result, copied] = ['', 0];
   for (const { kind, start, end, value } of withoutOverlaps(stretches, text.length)) {
     if (kind === 'harmless' || kind === 'version') continue;
-    const standIn = swap[kind === 'random' ? 'suspect' : kind]?.(value) ?? value;
+    const standIn =
+      kind === 'word'
+        ? swapWord(value, swap)
+        : (swap[kind === 'random' ? 'suspect' : kind]?.(value) ?? value);
     if (standIn === value) continue;
     result += text.slice(copied, start) + standIn;
     copied = end;
   }
   return result + text.slice(copied);
+}
+
+export function swapWord(value: string, swap: Swap): string {
+  return swap.word?.(value) ?? swap.secret(value);
 }
 
 function withoutOverlaps(stretches: Stretch[], length: number): Stretch[] {

@@ -1,7 +1,10 @@
 // What the name of a header, parameter or field says about its value.
 
-/** A 'likely' name's value is a secret unless it is plain words, and an 'unknown' one's if it looks random. */
-export type NameKind = 'sensitive' | 'likely' | 'unknown' | 'harmless';
+/**
+ * A 'likely' name's value is a secret unless it is plain words, and a 'digest' may sign a link.
+ * An 'unknown' name's is one if it looks random or like a password, and a 'topic' only if random.
+ */
+export type NameKind = 'sensitive' | 'likely' | 'digest' | 'unknown' | 'topic' | 'harmless';
 
 /** Whole words of a name that `wordsOf` has divided. */
 const words = (list: string): string => `(?:^|-)(?:${list.trim().split(/\s+/).join('|')})`;
@@ -31,14 +34,22 @@ const DESCRIPTIVE =
 const LIKELY = new RegExp(
   `${words('code verify verifier challenge invite salt card phone mobile login')}$|bypass`,
 );
+const DIGEST = new RegExp(`${words('hash md sha digest checksum mac')}(?:sum)?$`);
+
+/** What people search for, and what shops call their goods and offers. */
+const TOPIC = new RegExp(
+  `^[qs]$|${words(`query search term keywords? ref referr?er source medium promo promotion coupon offer
+    device model product item brand category collection colou?r size quality format variant theme
+    platform os browser channel topic event page section view layout template experiment filter sort`)}(?:-name)?$`,
+);
 const CODE_OF_A_THING =
   /(?:country|lang|language|locale|currency|status|error|store|product|zip|postal|promo|coupon|campaign|region|area)-code$/;
 
 /** Their values often look random, open nothing, and may be what a report is about. */
 const HARMLESS = new RegExp(
-  `^utm-|^if-|^sec-(?:ch|websocket)-|${HARMLESS_KEY.source}|${CODE_OF_A_THING.source}|${words(`
-    campaign slug sku e-?tag xkey tags? ver version rev revision build commit sha md hash digest
-    checksum integrity user-agent server powered-by via served-by cache class
+  `^utm-|^if-|^x-cache$|^sec-(?:ch|websocket)-|${HARMLESS_KEY.source}|${CODE_OF_A_THING.source}|${words(`
+    campaign slug sku e-?tag xkey tags? ver version rev revision build commit (?:commit|git|build|cache|varnish)-(?:sha|hash)
+    (?:content|repr)-(?:md|sha|digest|hash) integrity user-agent server powered-by via served-by class
     (?:request|trace|span|correlation|product|article|cf)-?id trace(?:parent|state) ray`)}$`,
 );
 
@@ -58,8 +69,10 @@ export function kindOfName(name: string): NameKind {
     SENSITIVE.test(name.toLowerCase()) ||
     (KEY.test(divided) && !HARMLESS_KEY.test(divided));
   if (isSensitive) return DESCRIPTIVE.test(divided) ? 'unknown' : 'sensitive';
-  if (HARMLESS.test(divided) || name === 'v') return 'harmless';
-  return LIKELY.test(divided) ? 'likely' : 'unknown';
+  if ((HARMLESS.test(divided) || name === 'v') && !divided.includes('bypass')) return 'harmless';
+  if (LIKELY.test(divided)) return 'likely';
+  if (DIGEST.test(divided)) return 'digest';
+  return TOPIC.test(divided) ? 'topic' : 'unknown';
 }
 
 export function isSensitiveName(name: string): boolean {

@@ -3,6 +3,19 @@ import { isIP } from 'node:net';
 import { isPlain, isRandom, SHORTEST_RANDOM } from './looks.js';
 import type { Kind, Layer, Mark } from './marks.js';
 
+/** In the query of a style sheet, a script or a font. A signed link has more, such as its expiry. */
+const FINGERPRINT =
+  /(?<=\.(?:m?js|css|woff2?|ttf)\?(?:(?:h|hash|id|cb|_)=)?)[\da-f]{8,64}(?=(?:&(?:cb|_|v|ver)=[\d.]{1,20}){0,3}(?![^\s"'<>)#]))/g;
+
+export function isFingerprintAt(text: string, start: number): boolean {
+  return Object.assign(new RegExp(FINGERPRINT, 'y'), { lastIndex: start }).test(text);
+}
+
+/** These end a file's name, and no domain. */
+const EXTENSION =
+  'm?js|css|min|json|html?|png|jpe?g|gif|svg|webp|avif|ico|bmp|tiff?|heic|mp4|webm|woff2?|pdf|tgz';
+const LABEL = String.raw`[a-z\d\x80-\xff][a-z\d\x80-\xff-]{0,62}`;
+
 const SHAPES: readonly (readonly [
   pattern: RegExp,
   kind: Kind,
@@ -10,6 +23,15 @@ const SHAPES: readonly (readonly [
 ])[] = [
   // A URL's user and password.
   [/(?<=:\/\/)[^/?# \n"']{1,256}(?=@)/g, 'secret'],
+  // The same with "#", "?" or "/" in the password, which a web address has after its port.
+  [
+    /(?<=:\/\/)(?<=(?:http|ws)s?:\/\/)[\w.%+-]{0,100}:(?!\d{0,5}[/?#]|\$\{)[^\s"'<>]{1,256}?(?=@(?![^\s"'<>&,;/]{0,256}@))/gi,
+    'secret',
+  ],
+  [
+    /(?<=:\/\/)(?<!(?:http|ws)s?:\/\/)[\w.%+-]{0,100}:[^\s"'<>]{1,256}?(?=@(?![^\s"'<>&,;]{0,256}@))/gi,
+    'secret',
+  ],
   // A JSON Web Token.
   [/(?<![\w-])eyJ[\w-]{5,}\.[\w-]{5,}\.[\w-]*/g, 'secret'],
   [/(?<=PRIVATE KEY-----\r?\n)[\w+/=](?:[\w+/=\r\n]*[\w+/=])?/g, 'secret'],
@@ -21,7 +43,10 @@ const SHAPES: readonly (readonly [
   ],
   // A mail address, which "logo@2x.png" and "vue@3.4.js" are not.
   [
-    /(?<![\w.+-])[\w.+-]{1,64}@[a-z][a-z\d-]{0,62}(?:\.[a-z\d-]{1,63}){0,5}\.(?!js\b|css\b|png\b)[a-z]{2,24}\b/gi,
+    new RegExp(
+      String.raw`(?<![\w.+\x80-\xff-])[\w.+\x80-\xff-]{1,64}@(?:${LABEL}\.){1,6}(?!(?:${EXTENSION})\b)[a-z]{2,24}(?![a-z\d])`,
+      'gi',
+    ),
     'suspect',
   ],
   [
@@ -31,9 +56,15 @@ const SHAPES: readonly (readonly [
   ],
   // What follows a segment such as "/reset/".
   [
-    /(?<=\/(?:[\w-]{0,20}(?:token|secret|password|session|key)s?|reset(?:-password)?|verify(?:-email)?|confirm|activate|invites?|unsubscribe|magic(?:-link)?|otp|auth)\/)[\w~=+-]{6,}/gi,
+    /(?<=\/(?:[\w-]{0,20}(?:token|secret|password)s?|reset(?:-password)?|verify(?:-email)?|confirm|activate|invites?|unsubscribe|magic(?:-link)?|otp)\/)[\w~=+-]{6,}/gi,
     'suspect',
     (value) => !isPlain(value) && !isSlug(value),
+  ],
+  // A conference has sessions too, and a piano keys.
+  [
+    /(?<=\/(?:[\w-]{0,20}(?:session|key)s?|auth)\/)[\w~=+-]{6,}/gi,
+    'suspect',
+    (value) => !isPlain(value) && !isSlug(value) && !isNumberedWord(value),
   ],
   // A file's fingerprint, the id of something public, and the boundary of a multipart body.
   [/(?<![\w-])[\w-]{1,200}(?=(?:\.\w{1,8})?\.(?:m?js|css|map|woff2?|ttf)\b)/g, 'harmless'],
@@ -46,11 +77,24 @@ const SHAPES: readonly (readonly [
     /(?<=\/(?:products?|articles?|posts?|commits?|static|assets|images)\/)[\da-f-]{16,64}(?![\w-])/g,
     'harmless',
   ],
+  [FINGERPRINT, 'harmless'],
+  // Magento's resized images, and a build of Next.js.
+  [
+    /(?<=\/product\/cache\/(?:\d{1,3}\/\w{1,20}\/(?:\d{0,4}x\d{0,4}\/)?)?)[\da-f]{32}(?=\/)/g,
+    'harmless',
+  ],
+  [/(?<=\/_next\/(?:data|static)\/)[\w-]{1,64}(?=\/)/g, 'harmless'],
   [/^--[^\r\n]{1,72}$/gm, 'harmless'],
 ];
 
 function isSlug(value: string): boolean {
   return value.includes('-') && isPlain(value.replace(/\b\d{4}\b/g, ''));
+}
+
+/** Such as "keynote2024" and "login2fa". */
+function isNumberedWord(value: string): boolean {
+  const [, word, rest] = /^([a-z]{5,})(?:\d\d?|20\d\d)([a-z]*)$/.exec(value) ?? [];
+  return word !== undefined && isPlain(`${word} ${rest}`);
 }
 
 /** Luhn's. */
@@ -72,6 +116,9 @@ const IPV6 = /(?<![\w:.])[\da-f]{0,4}:[\da-f]{0,4}:[\da-f:.]{0,44}(?<!\.)(?![\w:
 const IPV4 = /(?<![a-z\d]|\d\.)\d{1,3}(?:\.\d{1,3}){3}(?!\.?\d)/gi;
 /** As in "/lib/1.2.3.4/" and "Chrome/120.0.0.0". */
 const VERSION = /^\w[/@_-](?:\d(?:\.\d\d?){2}\.|.*\.0\.0$)/;
+/** As in "tool-10.2.14.1.tar.gz". */
+const VERSION_OF_A_PACKAGE =
+  /^\w[_-]\d\d?(?:\.\d\d?){3}(?:[_.-][a-z]\w{0,9}){0,3}\.(?:tar|tgz|zip|jar|deb|rpm|exe|msi|dmg|pkg|apk|whl|nupkg|js|css)\b/;
 
 /** Unless `isSure`, it passes over what is more likely a version, or a selector such as "a::b". */
 export function markAddresses(text: string, mark: Mark, isSure = false): void {
@@ -81,7 +128,11 @@ export function markAddresses(text: string, mark: Mark, isSure = false): void {
       mark('address', index, address);
   }
   for (const { 0: address, index } of text.matchAll(IPV4)) {
-    const isVersion = !isSure && VERSION.test(text.slice(Math.max(index - 2, 0), index) + address);
+    const before = text.slice(Math.max(index - 2, 0), index);
+    const isVersion =
+      !isSure &&
+      (VERSION.test(before + address) ||
+        VERSION_OF_A_PACKAGE.test(before + text.slice(index, index + 60)));
     if (isIP(address) && !isVersion) mark('address', index, address);
   }
 }

@@ -3,6 +3,7 @@ import { percentDecoded } from '../percent.js';
 import { KnownTexts, type Match } from './known-texts.js';
 import { UUID } from './looks.js';
 import type { Swap } from './marks.js';
+import { isOrdinaryUse } from './words.js';
 
 /** A shorter secret is replaced only where it was found, since it may be an ordinary word elsewhere. */
 export const SHORTEST_SOUGHT = 5;
@@ -74,7 +75,7 @@ export class StandIns implements Swap {
       if (start.length < SHORTEST_SOUGHT) continue;
       const found =
         wholes.find(({ length }) => standsAlone(text, at, length)) ?? cutShort(text, at, start);
-      if (!found) continue;
+      if (!found || isOrdinaryUse(text, at, at + found.length)) continue;
       // A part of a long secret gets only a part of its stand-in.
       const kept = found.standIn.length > BRIEF_VALUE_CHARACTERS ? -found.length : 0;
       result += text.slice(copied, at) + found.standIn.slice(kept);

@@ -13,15 +13,24 @@ const CALL_WITH_STRING = /\b(?:hmac_\w+\(|set\(\s?"([\w-]+)"\s?,)\s{0,40}\{?"([^
 const LITERAL = /^(?!.*\.\+)[\w+/=:@.!%~ \r\n-]{6,}$/;
 
 /** Only tells `swap` of them. Addresses stay, since ACLs are made of them. */
-export function noteSecretsOfVcl(vcl: string, note: (value: string) => string): void {
-  const swap: Swap = { secret: note, suspect: note, address: (address) => address };
+export function noteSecretsOfVcl(
+  vcl: string,
+  openWords: ReadonlySet<string>,
+  note: (value: string) => string,
+): void {
+  const swapWith = (secret: Swap['secret']): Swap => ({
+    secret,
+    suspect: secret,
+    word: (value) => (openWords.has(value) ? value : secret(value)),
+    address: (address) => address,
+  });
   for (const [, name, value, pattern] of vcl.matchAll(HEADER_AND_STRING))
-    inHeader([name, value ?? pattern], swap);
+    inHeader([name, value ?? pattern], swapWith(note));
   for (const [, name, value] of vcl.matchAll(CALL_WITH_STRING))
     if (name === undefined || isSensitiveName(name)) note(value);
   const noteLiteral = (value: string): string => (LITERAL.test(value) ? note(value) : value);
   for (const [token] of vcl.matchAll(STRING_OR_COMMENT)) {
     const text = token.replace(/^(?:\{?"+|#|\/[/*])|"\}?$/g, '');
-    inAnyText(text, { ...swap, secret: noteLiteral, suspect: noteLiteral });
+    inAnyText(text, swapWith(noteLiteral));
   }
 }
