@@ -1,5 +1,6 @@
-import { createReadStream, existsSync, writeFileSync } from 'node:fs';
+import { createReadStream, existsSync, writeFileSync, writeSync } from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { ImportError } from '../reproduce/import/capture.js';
 import type { Imported, ImportOptions } from '../reproduce/import/index.js';
 import { MAXIMUM_INPUT_BYTES, MAXIMUM_VCL_BYTES } from '../reproduce/import/limits.js';
 import { causeOf, UsageError } from '../suite/usage-error.js';
@@ -30,9 +31,9 @@ export function defineImport(command: Command): void {
       const input = await readAtMost(file, MAXIMUM_INPUT_BYTES);
       const { importScript } = await import('../reproduce/import/index.js');
       const { rehearse } = await import('../reproduce/import/rehearsal.js');
-      await deliver(file === '-' ? 'standard input' : file, flags, () =>
-        rehearse(importScript(input, options), settingsFrom({})),
-      );
+      const source = file === '-' ? 'standard input' : file;
+      const imported = importFrom(source, () => importScript(input, options));
+      deliver(source, flags, await rehearse(imported, settingsFrom({})));
     });
 }
 
@@ -88,30 +89,30 @@ async function readAtMost(file: string, mostBytes: number): Promise<Buffer> {
   return Buffer.concat(pieces);
 }
 
-/** The script goes to its file or to standard output, and the notes about `source` to standard error. */
-export async function deliver(
-  source: string,
-  { output }: ScriptFlags,
-  make: () => Imported | Promise<Imported>,
-): Promise<void> {
-  const { ImportError } = await import('../reproduce/import/index.js');
-  let imported: Imported;
+/** Turns an `ImportError` into one for the user. */
+export function importFrom(source: string, make: () => Imported): Imported {
   try {
-    imported = await make();
+    return make();
   } catch (error) {
     throw error instanceof ImportError
       ? new UsageError(`Cannot import ${source}: ${error.message}`)
       : error;
   }
+}
+
+/**
+ * The script goes to its file or to standard output, and the notes about `source` to standard error.
+ * All of the script is out on return, so the program may be about to exit.
+ */
+export function deliver(source: string, { output }: ScriptFlags, imported: Imported): void {
   const { script, notes, requestCount } = imported;
   for (const note of notes) process.stderr.write(`${source}: ${note}\n`);
-  if (output === undefined)
-    return void process.stdout.on('error', () => process.exit()).write(script);
+  if (output === undefined) return printAtOnce(script);
   try {
     writeFileSync(output, script);
   } catch (error) {
     // A recording cannot be made again.
-    process.stdout.write(script);
+    printAtOnce(script);
     throw new UsageError(
       `Cannot write ${output}: ${causeOf(error)}. The script went to standard output.`,
     );
@@ -119,4 +120,20 @@ export async function deliver(
   process.stderr.write(
     `Wrote ${output}, with ${requestCount} request${requestCount === 1 ? '' : 's'}.\n`,
   );
+}
+
+const FULL_PIPE_PAUSE_MS = 10;
+
+/** `process.stdout` drops what a full pipe has not taken by the time of an exit. */
+function printAtOnce(bytes: Buffer): void {
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(process.stdout.fd, bytes, written);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE') return;
+      if (code !== 'EAGAIN') throw new UsageError(`Cannot write the script: ${causeOf(error)}`);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_PAUSE_MS);
+    }
+  }
 }

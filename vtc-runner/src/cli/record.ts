@@ -3,7 +3,8 @@ import { MAXIMUM_EXCHANGES } from '../reproduce/import/limits.js';
 import type { Recording } from '../reproduce/record/traffic.js';
 import { packagePath } from '../suite/package.js';
 import { UsageError } from '../suite/usage-error.js';
-import { deliver, importOptions, withScriptFlags, type ScriptFlags } from './import.js';
+import { importOptions, withScriptFlags, type ScriptFlags } from './import.js';
+import { finishRecording } from './finish-recording.js';
 import { Interruption } from './interruption.js';
 import { wholeNumber } from './values.js';
 
@@ -48,8 +49,7 @@ export function defineRecord(command: Command): void {
     let stop = (): void => {};
     const isStopped = new Promise<void>((resolve) => (stop = resolve));
     await interruption.during(Promise.race([recording.isFull, isStopped]), stop);
-    const write = await recording.stop();
-    await deliver('the recording', flags, () => write(options));
+    await finishRecording(recording, flags, options, interruption);
   });
 }
 

@@ -2,28 +2,30 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Duplex, Transform } from 'node:stream';
-import type { Request } from '../import/capture.js';
+import type { Head } from './head.js';
 import { RequestFramer } from './request-framer.js';
 
 export function serveHttp1(
   socket: Socket,
-  handle: (head: Request, incoming: IncomingMessage, outgoing: ServerResponse) => void,
+  handle: (head: Head, incoming: IncomingMessage, outgoing: ServerResponse) => void,
 ): void {
-  const heads: (Request | undefined)[] = [];
+  const heads: Head[] = [];
   const framer = new RequestFramer((head) => heads.push(head));
   const readable = new Transform({
     transform: (bytes: Buffer, _encoding, done) => done(null, framer.take(bytes)),
   });
   const stream = Duplex.from({ readable: socket.pipe(readable), writable: socket });
-  stream.on('error', () => {});
+  // A client learns of a response that is cut short only by the end of its connection.
+  stream.on('error', () => socket.destroySoon());
   socket.on('close', () => stream.destroy());
   // Pipelined requests are passed on in turn, or a GET could overtake the BAN before it.
   let turn: Promise<unknown> = Promise.resolve();
   const receive = (incoming: IncomingMessage, outgoing: ServerResponse): void => {
-    const head = heads.shift();
-    if (!head) return void outgoing.writeHead(400).end('vtc record cannot read this request.\n');
+    const head = heads.shift()!;
     const answered = new Promise((resolve) => outgoing.on('close', resolve));
-    turn = turn.then(() => handle(head, incoming, outgoing)).then(() => answered);
+    turn = turn
+      .then(() => handle(head, incoming, outgoing))
+      .then(() => stream.destroyed || answered);
   };
   // A client may close its side as soon as it has sent its requests.
   const server = createServer({ requireHostHeader: false }, receive);

@@ -6,6 +6,7 @@ import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import type { Header, Request } from '../import/capture.js';
 import { without } from '../import/headers.js';
+import type { Head } from './head.js';
 import { serveHttp1 } from './http1-server.js';
 
 export type Incoming = http.IncomingMessage | http2.Http2ServerRequest;
@@ -21,7 +22,7 @@ export class Listener {
 
   constructor(
     private readonly handle: (
-      head: Request,
+      head: Head,
       incoming: Incoming,
       outgoing: Outgoing,
       peer: Socket,
@@ -45,7 +46,7 @@ export class Listener {
   private accept(socket: Socket): void {
     this.sockets.add(socket);
     socket.on('error', () => {}).on('close', () => this.sockets.delete(socket));
-    const handle = (head: Request, incoming: Incoming, outgoing: Outgoing): void =>
+    const handle = (head: Head, incoming: Incoming, outgoing: Outgoing): void =>
       this.handle(head, incoming, outgoing, socket);
     let start = Buffer.alloc(0);
     const sniff = (bytes: Buffer): void => {
@@ -57,7 +58,7 @@ export class Listener {
         // Given the socket itself, Node reads its descriptor, and misses what was put back.
         const stream = Duplex.from({ readable: socket, writable: socket }).on('error', () => {});
         const receive = (incoming: http2.Http2ServerRequest, outgoing: Outgoing): void =>
-          handle(headOf(incoming), incoming, outgoing);
+          handle({ request: headOf(incoming) }, incoming, outgoing);
         http2.createServer(receive).on('connect', receive).emit('connection', stream);
       } else {
         serveHttp1(socket, handle);

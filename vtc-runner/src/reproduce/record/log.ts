@@ -53,9 +53,9 @@ export async function recordLog(
       await until(hasEnded, LOG_LAG_MS);
       stopReader();
       await until(hasEnded, STOP_PATIENCE_MS);
-      const log = readFileSync(logFile);
-      return (importOptions) => importScript(log, { ...importOptions, format: 'log' });
     },
+    script: (importOptions) =>
+      importScript(readFileSync(logFile), { ...importOptions, format: 'log' }),
   };
 }
 

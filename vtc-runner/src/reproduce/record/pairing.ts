@@ -1,10 +1,13 @@
 // Joins what was recorded in front of a cache with what was recorded behind it.
 import type { Capture, Exchange, Fetch } from '../import/capture.js';
+import { addOrigin } from '../import/client-side.js';
 import { hungUp } from '../import/faults/settle.js';
-import { bodyOfLength, isGzipped, maximumAge, valueOf } from '../import/headers.js';
+import { bodyOfLength, isGzipped, maximumAge, valueOf, without } from '../import/headers.js';
 import type { Notes } from '../import/notes.js';
 import { inferFetch, primingExchange } from '../import/origin.js';
 import { quotedText } from '../import/script/messages.js';
+import type { ReportedVcl } from '../import/vcl.js';
+import { exchangeOf, wasRefused } from './mishaps.js';
 import type { Passage } from './tap.js';
 
 /** How long after a stale response its background fetch may start. */
@@ -20,10 +23,12 @@ export function captureOf(
 ): Capture {
   const exchanges = new Map<Passage, Exchange>();
   for (const [index, passage] of front.entries()) {
-    const { request, response, start, clientAddress, end, error } = passage;
-    if (response && end && !error)
-      exchanges.set(passage, { request, response, start, clientAddress, fetches: [], remarks: [] });
-    else notes.add(`request ${index + 1}: skipped: ${error ?? 'it was still under way'}`);
+    const exchange = exchangeOf(passage);
+    if (exchange) exchanges.set(passage, exchange);
+    else
+      notes.add(
+        `request ${index + 1}: skipped: ${passage.mishap?.why ?? 'it was still under way'}`,
+      );
   }
   const origin = 'a recording';
   if (!behind) return { origin, exchanges: [...exchanges.values()] };
@@ -31,13 +36,24 @@ export function captureOf(
   const passages = [...exchanges.keys()];
   for (const passage of behind) {
     const owner = ownerOf(passage, passages);
-    if (owner) attach(passage, exchanges.get(owner)!, objects);
-    else notes.add('skipped fetches that no recorded request caused, such as probes');
+    const exchange = owner && exchanges.get(owner);
+    if (!exchange) notes.add('skipped fetches that no recorded request caused, such as probes');
+    else if (!wasRefused(exchange)) attach(passage, exchange, objects);
   }
   return {
     origin,
-    exchanges: [...exchanges.values()].flatMap((each) => withSource(each, objects)),
+    exchanges: [...exchanges.values()].flatMap((each) =>
+      wasRefused(each) ? each : withSource(each, objects),
+    ),
   };
+}
+
+/** For a recording in front of a cache only. */
+export function makeUpOrigin(capture: Capture, vcl: ReportedVcl | undefined): void {
+  const exchanges = capture.exchanges.filter((each) => !wasRefused(each));
+  addOrigin({ ...capture, exchanges }, vcl);
+  // Its remark names curl.
+  for (const each of exchanges) if (each.report) each.remarks = ['The response was cut short.'];
 }
 
 /** The ids of X-Varnish: that of the request, and for a hit that of the object's fetch. */
@@ -67,9 +83,15 @@ function ownerOf(fetch: Passage, front: readonly Passage[]): Passage | undefined
 }
 
 function attach(passage: Passage, exchange: Exchange, objects: Map<string, Fetch>): void {
-  const { request, response, start, answeredAt = start, error } = passage;
+  const { request, response, start, answeredAt = start, mishap } = passage;
   const fetch: Fetch = { request, response, start, answeredAt };
-  if (error || !response) fetch.fault = hungUp(response);
+  if (mishap || !response) fetch.fault = hungUp(response);
+  // For a request without Host, a cache names its backend, whose address is another in a script.
+  const namesBackend = /^(?:[\d.]+|\[.*\]|localhost)(?::\d+)?$/.test(
+    valueOf(request, 'host') ?? '',
+  );
+  if (namesBackend && valueOf(exchange.request, 'host') === undefined)
+    request.headers = without(request.headers, 'host');
   const isForSameUrl = request.url === exchange.request.url;
   fetch.isBackground = idsOf(exchange).length === 2 && isForSameUrl;
   fetch.isForInclude =
@@ -108,6 +130,8 @@ function withSource(exchange: Exchange, objects: Map<string, Fetch>): Exchange[]
     ? objects.get(objectId)
     : (own ?? (ownId ? undefined : objects.get(exchange.request.url)));
   exchange.source = source;
+  if (exchange.report && !source?.fault)
+    exchange.unreproduced = 'a response that was cut short, although its fetch was not';
   exchange.hasWaited = !own && source !== undefined && source.answeredAt > exchange.start;
   const isStale = exchange.fetches.some(({ isBackground }) => isBackground);
   exchange.handling = objectId

@@ -1,11 +1,10 @@
 // Finds each request of a connection, however its bytes are divided or joined, and reads its head
 // as leniently as a cache does. Node's parser gets a head that says only how the body is framed:
 // it refuses methods such as BAN, bare line feeds and odd targets, and stops at an upgrade.
-import type { Request } from '../import/capture.js';
-import { parseHeader, TOKEN, valuesOf } from '../import/headers.js';
+import { valuesOf } from '../import/headers.js';
+import { parseHead, unreadableHead, type Head } from './head.js';
 import { MAXIMUM_HEAD_BYTES } from './upstream.js';
 
-const REQUEST_LINE = /^([^ \t]+)[ \t]+([^\0- ]+)[ \t]+(HTTP\/1\.[01])[ \t]*$/;
 const LINE_FEED = 0x0a;
 
 type Awaited = 'head' | 'chunkSize' | 'trailer' | 'nothing';
@@ -18,8 +17,8 @@ export class RequestFramer {
   private unreadBytes = 0;
   private isLast = false;
 
-  /** `onHead` gets undefined for one that is malformed, which ends the connection. */
-  constructor(private readonly onHead: (request: Request | undefined) => void) {}
+  /** A head with a defect ends the connection. */
+  constructor(private readonly onHead: (head: Head) => void) {}
 
   /** The same bytes with each head replaced. A line is held back until it is whole. */
   take(bytes: Buffer): Buffer {
@@ -46,7 +45,9 @@ export class RequestFramer {
     if (this.awaited === 'head') {
       if (isEmpty) return this.head === '' ? '' : this.endHead(parseHead(this.head));
       this.head += line;
-      return this.head.length > MAXIMUM_HEAD_BYTES ? this.endHead(undefined) : '';
+      return this.head.length > MAXIMUM_HEAD_BYTES
+        ? this.endHead(unreadableHead(`its head is over ${MAXIMUM_HEAD_BYTES >> 10} KiB`))
+        : '';
     }
     if (this.awaited === 'chunkSize') {
       const size = parseInt(line, 16);
@@ -56,10 +57,11 @@ export class RequestFramer {
     return line;
   }
 
-  private endHead(request: Request | undefined): string {
+  private endHead(head: Head): string {
     this.head = '';
-    this.onHead(request);
-    if (!request) {
+    this.onHead(head);
+    const { request, defect } = head;
+    if (defect) {
       this.awaited = 'nothing';
       return 'GET / HTTP/1.1\r\nConnection: close\r\n\r\n';
     }
@@ -79,19 +81,4 @@ export class RequestFramer {
       '\r\n',
     ].join('\r\n');
   }
-}
-
-function parseHead(head: string): Request | undefined {
-  const [start, ...lines] = head
-    .replace(/\r?\n[ \t]/g, ' ')
-    .split(/\r?\n/)
-    .slice(0, -1);
-  const [, method = '', url, protocol] = REQUEST_LINE.exec(start) ?? [];
-  const headers = lines.map(parseHeader);
-  if (!TOKEN.test(method) || !headers.every((header) => header !== undefined)) return undefined;
-  const request = { method, url, protocol, headers };
-  const framing = ['content-length', 'transfer-encoding'].flatMap((name) =>
-    valuesOf(request, name),
-  );
-  return /^(?:\d{1,15}|chunked)?$/i.test(framing.join()) ? request : undefined;
 }

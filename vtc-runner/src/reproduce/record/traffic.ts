@@ -1,16 +1,20 @@
 // Records as a proxy.
 import { causeOf, UsageError } from '../../suite/usage-error.js';
+import type { Capture } from '../import/capture.js';
 import { scriptFor, wishOf, type Imported, type ImportOptions } from '../import/index.js';
 import { Notes } from '../import/notes.js';
+import { decodeInput } from '../import/pasted.js';
 import { inUrl } from '../import/secrets/find.js';
-import { captureOf } from './pairing.js';
+import { ReportedVcl } from '../import/vcl.js';
+import { captureOf, makeUpOrigin } from './pairing.js';
 import { Tap, type Passage } from './tap.js';
 
 export interface Recording {
   /** Settles when it has all that it was asked for, or all that it can hold. */
   readonly isFull: Promise<unknown>;
-  /** Ends it, and gives the function that writes its script. */
-  stop(): Promise<(options: ImportOptions) => Imported>;
+  stop(): Promise<void>;
+  /** Of what it holds by now, so also before `stop` has settled. It can be asked for once. */
+  script(options: ImportOptions): Imported;
 }
 
 export interface Route {
@@ -30,8 +34,8 @@ export async function recordTraffic(
 ): Promise<Recording> {
   let fill = (): void => {};
   const isFull = new Promise<void>((resolve) => (fill = resolve));
-  const tell = (side: string, { request, response, error }: Passage): void =>
-    say(`${side} ${request.method} ${shownPath(request.url)} ${error ?? response?.status}`);
+  const tell = (side: string, { request, response, mishap }: Passage): void =>
+    say(`${side} ${request.method} ${shownPath(request.url)} ${mishap?.why ?? response?.status}`);
   const front: Tap = new Tap(cache.target, mostRequests, (passage) => {
     tell('client', passage);
     if (front.passages.filter(({ end }) => end).length >= mostRequests) fill();
@@ -43,18 +47,24 @@ export async function recordTraffic(
     );
   if (behind) say(`Point the cache's backend at ${await listen(behind, origin)}`);
   say(`Send requests to ${await listen(front, cache)}. Ctrl-C writes the script.`);
+  const notes = new Notes();
+  let capture: Capture | undefined;
+  // Taken before the taps close, which would break what is under way.
+  const captured = (): Capture => (capture ??= captureOf(front.passages, behind?.passages, notes));
   return {
     isFull,
     async stop() {
-      const notes = new Notes();
-      const capture = captureOf(front.passages, behind?.passages, notes);
+      captured();
       front.close();
       behind?.close();
-      return (options) => {
-        const isWanted = wishOf(options, notes);
-        const exchanges = capture.exchanges.filter(({ request }) => isWanted(request));
-        return scriptFor({ ...capture, exchanges }, options, notes);
-      };
+    },
+    script(options) {
+      const isWanted = wishOf(options, notes);
+      const exchanges = captured().exchanges.filter(({ request }) => isWanted(request));
+      const wanted = { ...captured(), exchanges };
+      if (!behind)
+        makeUpOrigin(wanted, options.vcl && new ReportedVcl(decodeInput(options.vcl), new Notes()));
+      return scriptFor(wanted, options, notes);
     },
   };
 }

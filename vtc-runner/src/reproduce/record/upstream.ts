@@ -2,11 +2,12 @@
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
-import type { Request } from '../import/capture.js';
-import { valueOf, without } from '../import/headers.js';
+import type { Readable } from 'node:stream';
+import type { Header, Request } from '../import/capture.js';
+import { valueOf } from '../import/headers.js';
 
 /** These describe one connection, and must not travel to the next. */
-export const HOP_BY_HOP = [
+const HOP_BY_HOP = [
   'connection',
   'keep-alive',
   'transfer-encoding',
@@ -15,8 +16,16 @@ export const HOP_BY_HOP = [
   'proxy-connection',
   'te',
   'trailer',
-  'expect',
 ];
+
+/** The recorder meets `Expect: 100-continue` by itself. Any other is for the cache to refuse. */
+export function endToEnd(headers: readonly Header[]): Header[] {
+  return headers.filter(
+    ([name, value]) =>
+      !HOP_BY_HOP.includes(name.toLowerCase()) &&
+      !/^expect:.*100-continue/i.test(`${name}:${value}`),
+  );
+}
 
 interface HeadWriter {
   _storeHeader(requestLine: string, namesAndValues: string[]): void;
@@ -34,10 +43,10 @@ export class Upstream {
 
   async send(
     request: Request,
-    body: NodeJS.ReadableStream | undefined,
+    body: Readable | undefined,
     signal: AbortSignal,
   ): Promise<http.IncomingMessage> {
-    const headers = without(request.headers, ...HOP_BY_HOP);
+    const headers = endToEnd(request.headers);
     if (body && valueOf(request, 'content-length') === undefined)
       headers.push(['Transfer-Encoding', 'chunked']);
     // Node is told only whether the response has a body. Left to write the head, it would put the
@@ -46,7 +55,10 @@ export class Upstream {
       ...{ method: request.method === 'HEAD' ? 'HEAD' : 'GET', agent: this.agent, signal },
       maxHeaderSize: MAXIMUM_HEAD_BYTES,
     }) as http.ClientRequest & HeadWriter;
-    outgoing._storeHeader(`${request.method} ${request.url} HTTP/1.1\r\n`, headers.flat());
+    outgoing._storeHeader(
+      `${request.method} ${request.url} ${request.protocol}\r\n`,
+      headers.flat(),
+    );
     // Once there is a response, its stream reports a failure too.
     outgoing.on('error', () => {});
     if (body) body.pipe(outgoing);
