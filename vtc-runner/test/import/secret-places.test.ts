@@ -92,6 +92,7 @@ X-Bypass-Cache-Key: «${KEY}»
 /site.js?token=«9b5ed21a7c80f3e4»
 body dsn=mysql://«web:a/b?c#d»@db.example/shop&page=2
 body {"broker":"amqp://«web:12#x@y/z»@mq:5672/"}
+X-Upstream: tcp://db:5432/x?owner=«ann@b.example»
 X-Upstream: https://«ann:one#two»@b.example/logo@2x.png
 Authorization: «opensesame» «hunter»
 Proxy-Authorization: Negotiate «hunter»
