@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { requestsOf } from '../../src/reproduce/import/curl/command.js';
+import { ordersOf } from '../../src/reproduce/import/curl/command.js';
 import { readCommand } from '../../src/reproduce/import/curl/shell-words.js';
 import { expectToPass, imported } from './support.js';
 
@@ -12,11 +12,11 @@ const linesOf = (text) => text.trim().split(/\n(?! )/);
 
 function read(line) {
   const { words, warnings } = readCommand(toBytes(line), 0);
-  const requests = requestsOf(
+  const requests = ordersOf(
     words.slice(1),
     (message) => warnings.push(message),
     () => true,
-  );
+  ).map(({ request }) => request);
   return { requests, warnings };
 }
 
@@ -45,6 +45,7 @@ curl 'a.test/a[]=1&b\[1\]\{\}\a'
 curl -g 'a.test/[1-2]{a,b}'
 curl -H 'X: 1' -H 'host: a' -H 'X: 2' a.test
 curl -H Host: -H Accept: -H User-Agent: -H 'X;' -H 'Y:  ' -H Z:z a.test
+curl -H 'A b: c' -H 'D : e' -H 'F(): g' a.test
 curl -H $'X: 1\r\nY: 2' a.test
 curl -A x -e b -r 1-2 -u a:b -b a=1 -H 'cookie: b=2' -H 'referer: a' -H 'Range: x' -H Authorization: a.test
 curl -A '' -e ';auto' -b '' a.test
@@ -179,7 +180,7 @@ describe('a curl command', () => {
     ...['--etag-compare a', '--time-cond a', '--continue-at -', '--user a', '--expand-data a'],
     ...['--digest -u a:b', '--ntlm -u a:b', '--anyauth -u a:b', '--aws-sigv4 a -u a:b'],
     ...['--proxy a', '--proxy1.0 a', '--haproxy-protocol', '--http2', '--http3', '--parallel'],
-    ...["--header 'A b: c'", "--header 'Content-Length: 9' -d a", "--header 'Expect: a'"],
+    ...["--header 'A b'", "--header 'Content-Length: 9' -d a", "--header 'Expect: a'"],
     ...["--header 'Transfer-Encoding: chunked' -d a", "--form 'a=b;encoder=base64'"],
     ...["--user-agent ''", '--header Host:'],
     ...['--head -d a', "--request 'A B'", '--version', '--of-tomorrow a.secret', '--globoff'],

@@ -66,6 +66,8 @@ export interface Report {
   /** The exit code of curl, or 0 for a whole response that is the cache's own error page. */
   readonly code: number;
   readonly text: string;
+  /** A browser's own name for what curl would report so. */
+  readonly name?: string;
   /** Nothing more is said about this transfer. */
   readonly isLast?: boolean;
 }
@@ -81,6 +83,8 @@ export interface Exchange {
   isInferred?: boolean;
   /** The client's own. */
   fault?: Fault;
+  /** The input does not show it, so that of `response` is made up. */
+  isStatusUnknown?: boolean;
   /** How curl says that it failed. */
   report?: Report;
   /** The input ends while VCL could still change the response. */

@@ -10,6 +10,7 @@ import {
   plainResponse,
   primingExchange,
 } from './origin.js';
+import { applyRefusal } from './refusals.js';
 import type { ReportedVcl } from './vcl.js';
 
 const DEFAULT_TTL_SECONDS = 120;
@@ -27,6 +28,7 @@ export function addOrigin(capture: Capture, vcl: ReportedVcl | undefined): void 
     return capture.showsHandling === true;
   };
   capture.exchanges = capture.exchanges.flatMap((exchange) => {
+    if (applyRefusal(exchange)) return [exchange];
     const { request, response } = exchange;
     const others = earlier.get(request.url) ?? [];
     earlier.set(request.url, others);
@@ -96,7 +98,7 @@ function addFetch(exchange: Exchange, others: Fetch[], isMiss: boolean, hasVcl: 
   }
   if (report) applyReport(exchange, fetch, report, seen);
   else others.push(fetch);
-  if (!report && isNotModified(request, response)) {
+  if (!report && !exchange.isStatusUnknown && isNotModified(request, response)) {
     exchange.response = { ...plainResponse(), status: 304 };
     exchange.remarks.push(
       'The input shows a 200, but its validator matches, so a cache answers 304.',
@@ -130,7 +132,10 @@ function expireIfDue(other: Fetch, response: Response, now: number, isMiss: bool
 /** The cache may answer a repeated request with the earlier response, or fetch the later one. */
 function keepWhatHoldsForBoth(response: Response, other: Fetch): void {
   const first = other.response!;
-  const isSame = ([name, value]: Header): boolean => valueOf(first, name.toLowerCase()) === value;
+  const values = new Map(
+    first.headers.toReversed().map(([name, value]) => [name.toLowerCase(), value]),
+  );
+  const isSame = ([name, value]: Header): boolean => values.get(name.toLowerCase()) === value;
   if (!hasSameBody(first, response) || isGzipped(first) !== isGzipped(response))
     response.body = undefined;
   response.headers = response.headers.filter(isSame);

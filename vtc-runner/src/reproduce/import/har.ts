@@ -1,9 +1,18 @@
 // HAR 1.2, as Chrome, Firefox and Safari write it.
 import { fromBytes, toBytes } from '../../language/source.js';
+import { errorNameIn, reportOf } from './browser-errors.js';
 import { ImportError } from './capture.js';
-import type { Body, Exchange, Header, Request, Response } from './capture.js';
-import { bodyOf, bodyOfLength, cleanValue, splitUrl, TOKEN, valueOf } from './headers.js';
-import { MAXIMUM_LINE_BYTES } from './limits.js';
+import type { Body, Exchange, Header, Report, Request, Response } from './capture.js';
+import {
+  bodyOf,
+  bodyOfLength,
+  cleanValue,
+  splitUrl,
+  TOKEN,
+  TOO_MANY_HEADERS,
+  valueOf,
+} from './headers.js';
+import { MAXIMUM_LINE_BYTES, MAXIMUM_SHOWN_HEADERS } from './limits.js';
 import type { Notes } from './notes.js';
 import { formEncoded } from './percent.js';
 
@@ -24,19 +33,26 @@ export function readHar(input: string, notes: Notes): Exchange[] {
     start = Date.parse(text(entry.startedDateTime)) / 1000 || start;
     const request = readRequest(fields(entry.request), notes);
     const response = readResponse(fields(entry.response), notes);
-    const obstacle = request ? obstacleOf(entry, response) : 'it is not an HTTP request';
-    if (request && !obstacle) return [{ request, response, start, fetches: [], remarks: [] }];
+    const error = errorNameIn(text(fields(entry.response)._error) || text(entry._error));
+    const report = error
+      ? reportOf(error, response, fields(fields(entry.response).content).size)
+      : undefined;
+    const obstacle = request ? obstacleOf(entry, response, report) : 'it is not an HTTP request';
+    if (error && !report && !obstacle)
+      notes.add(`entry ${index + 1}: left out the browser's error ${error}, which is its own`);
+    if (request && !obstacle)
+      return [{ request, response, report, start, fetches: [], remarks: [] }];
     notes.add(`entry ${index + 1}: skipped: ${obstacle}`);
     return [];
   });
   return exchanges.sort((one, other) => one.start - other.start);
 }
 
-function obstacleOf(entry: Fields, response: Response | undefined): string | undefined {
+function obstacleOf(entry: Fields, response?: Response, report?: Report): string | undefined {
   if (entry._fromCache || /cache/i.test(text(entry._fetchType))) {
     return "it came from the browser's own cache";
   }
-  if (!response) return 'it got no response';
+  if (!response) return report ? undefined : 'it got no response';
   return response.status < 200 ? 'it left HTTP for another protocol' : undefined;
 }
 
@@ -113,7 +129,7 @@ function readResponse(response: Fields, notes: Notes): Response | undefined {
 }
 
 function readHeaders(headers: unknown, notes: Notes): Header[] {
-  return list(headers).flatMap((header) => {
+  const all = list(headers).flatMap((header) => {
     const [name, value] = [text(header.name), text(header.value)];
     // Firefox joins the values of a repeated header with line ends.
     if (TOKEN.test(name) && name.length + value.length <= MAXIMUM_LINE_BYTES) {
@@ -122,4 +138,6 @@ function readHeaders(headers: unknown, notes: Notes): Header[] {
     if (!name.startsWith(':')) notes.add('skipped a header that is too long or has no valid name');
     return [];
   });
+  if (all.length > MAXIMUM_SHOWN_HEADERS) notes.add(TOO_MANY_HEADERS);
+  return all.slice(0, MAXIMUM_SHOWN_HEADERS);
 }

@@ -1,7 +1,9 @@
 import type { Body, Header, Message, Request, Response } from './capture.js';
-import { MAXIMUM_BODY_BYTES } from './limits.js';
+import { MAXIMUM_BODY_BYTES, MAXIMUM_SHOWN_HEADERS } from './limits.js';
 
 export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+
+export const TOO_MANY_HEADERS = `skipped the headers of a message after the first ${MAXIMUM_SHOWN_HEADERS}`;
 
 export function valuesOf({ headers }: Message, name: string): string[] {
   return headers.filter(([each]) => each.toLowerCase() === name).map(([, value]) => value);
@@ -9,7 +11,7 @@ export function valuesOf({ headers }: Message, name: string): string[] {
 
 /** `name` is in lower case, here and below. */
 export function valueOf(message: Message, name: string): string | undefined {
-  return valuesOf(message, name)[0];
+  return message.headers.find(([each]) => each.toLowerCase() === name)?.[1];
 }
 
 export function without(headers: readonly Header[], ...names: string[]): Header[] {
@@ -21,6 +23,13 @@ export function parseHeader(line: string): Header | undefined {
   const colon = line.indexOf(':');
   const name = line.slice(0, Math.max(colon, 0));
   return TOKEN.test(name) ? [name, cleanValue(line.slice(colon + 1))] : undefined;
+}
+
+/** As curl sends it, which does not look at the name. After a space, it would continue the line before. */
+export function parseSentHeader(line: string): Header | undefined {
+  const colon = line.indexOf(':');
+  if (colon < 1 || /^[ \t]/.test(line)) return undefined;
+  return [line.slice(0, colon), cleanValue(line.slice(colon + 1))];
 }
 
 /** Without the characters that would end a header on the wire. */

@@ -16,17 +16,20 @@ const lastOf = (values: string[]): string => values.join().split(',').at(-1)!.tr
 export function shownHandling(response: Response): 'hit' | 'fetch' | undefined {
   const ids = lastOf(valuesOf(response, 'x-varnish'));
   if (/^\d+(?: +\d+)?$/.test(ids)) return ids.includes(' ') ? 'hit' : 'fetch';
-  for (const [name] of response.headers) {
+  const latest = new Map(response.headers.map(([name, value]) => [name.toLowerCase(), value]));
+  for (const [name, values] of latest) {
     const isCount = HIT_COUNT.test(name);
-    if (!isCount && !VERDICT.test(name)) continue;
-    const value = lastOf(valuesOf(response, name.toLowerCase()));
+    if (!isCount && !isVerdict(name)) continue;
+    const value = lastOf([values]);
     if (isCount ? value === '0' : MISS.test(value)) return 'fetch';
     if (isCount ? /^\d+$/.test(value) : HIT.test(value)) return 'hit';
   }
   return Number(valueOf(response, 'age')) > 0 ? 'hit' : undefined;
 }
 
-const isMark = ([name, value]: Header): boolean => VERDICT.test(name) && HIT.test(value);
+export const isVerdict = (name: string): boolean => VERDICT.test(name);
+
+const isMark = ([name, value]: Header): boolean => isVerdict(name) && HIT.test(value);
 
 /** Those of a hit. A count of hits is none, since a script's object has had fewer. */
 export function marksOf(response: Response): Header[] {

@@ -4,8 +4,11 @@ export const MAXIMUM_VCL_BYTES = 1 << 20;
 /** Client requests in one script. Later ones are left out. */
 export const MAXIMUM_EXCHANGES = 1000;
 
-/** A curl command sends its options again with each further URL. This bounds all such copies. */
+/** A curl command sends its options again with each further request. This bounds all such copies. */
 export const MAXIMUM_REPEATED_BYTES = 1 << 20;
+
+/** Of one message in curl's output or a HAR file. Four times what a cache takes by default. */
+export const MAXIMUM_SHOWN_HEADERS = 256;
 
 /** ESI includes, restarts and retries within each other. */
 export const MAXIMUM_LINK_DEPTH = 32;

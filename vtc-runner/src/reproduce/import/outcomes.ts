@@ -9,9 +9,10 @@ export interface Outcome {
   readonly errors: readonly string[];
 }
 
-export function outcomeOf({ request, response, handling, errors = [], fault }: Exchange): Outcome {
+export function outcomeOf(exchange: Exchange): Outcome {
+  const { request, response, handling, errors = [], fault, isStatusUnknown } = exchange;
   // The script has expectations for what a client gets for its own fault, and a log lacks a pipe's.
-  const known = fault || handling === 'pipe' ? undefined : response?.status;
+  const known = fault || isStatusUnknown || handling === 'pipe' ? undefined : response?.status;
   const status = fault?.deed.gets === 'close' ? 'no response' : known;
   return { request, status, handling: fault ? undefined : handling, errors };
 }

@@ -35,19 +35,26 @@ const ADDED_BY_FAKE_CLIENTS = [
 
 const PRINT_ONLY = ['help', 'manual', 'version', 'dump-ca-embed'];
 
+/** A request, and what made curl send it. */
+export interface Order {
+  readonly request: Request;
+  readonly address: Address;
+  readonly options: Options;
+}
+
 /** `words` follow "curl". `mayRepeat` is asked before the options are copied for a further URL. */
-export function requestsOf(
+export function ordersOf(
   words: readonly string[],
   warn: Warn,
   mayRepeat: (sizeBytes: number) => boolean,
-): Request[] {
+): Order[] {
   const groups = parseOptions(words, warn);
   const printing = PRINT_ONLY.find((name) => groups.some((options) => options.has(name)));
   if (printing) {
     warn(`skipped a command: with --${printing}, curl sends nothing`);
     return [];
   }
-  const requests: Request[] = [];
+  const orders: Order[] = [];
   for (const options of groups) {
     nameUnhonoured(options, warn);
     const optionBytes = options.list.reduce(
@@ -61,11 +68,13 @@ export function requestsOf(
         break;
       }
       const address = parseUrl(url, options.last('proto-default'));
-      if (address) requests.push(...requestTo(address, upload, options, warn));
-      else warn(NOT_A_REQUEST);
+      if (!address) warn(NOT_A_REQUEST);
+      else
+        for (const request of requestTo(address, upload, options, warn))
+          orders.push({ request, address, options });
     }
   }
-  return requests;
+  return orders;
 }
 
 const NOT_A_REQUEST = 'skipped a word that is not an HTTP request';

@@ -36,8 +36,20 @@ export function isLocal({ code }: Report): boolean {
   return [2, 3, 23, 26, 27, 37, 47, 63].includes(code);
 }
 
+/** Then a response that was shown is that of an earlier transfer. */
+export function excludesResponse({ code }: Report): boolean {
+  return [6, 7, 35, 52, 60].includes(code);
+}
+
+export function impliesResponse({ code }: Report): boolean {
+  return [18, 22, 61].includes(code);
+}
+
 const NEVER_CONNECTED =
   /^(?:Failed to connect|Connection time|Resolving timed out|SSL connection timeout)/;
+
+/** A client's own verdict on what it got, such as fewer bytes than Content-Length promised. */
+const MALFORMED_STREAM = 'PROTOCOL_ERROR';
 
 /** `fetch` is made up as if all had gone well. `seen` is the head that curl printed, if it did. */
 export function applyReport(
@@ -54,17 +66,23 @@ export function applyReport(
     exchange.response = { ...exchange.response!, headers: [], body: undefined };
     return;
   }
-  exchange.remarks.push(`curl ended with error ${code}.`);
+  const [client, error] = report.name ? ['the browser', report.name] : ['curl', code];
+  exchange.remarks.push(`${client.replace(/^the/, 'The')} ended with error ${error}.`);
   if (code === 22) return showStatus(exchange, fetch, text);
+  if (!seen) exchange.isStatusUnknown = true;
   if (code === 61) return misencode(exchange, fetch, seen);
   if (code === 28 && !NEVER_CONNECTED.test(text)) outlast(exchange, fetch, isWithinBody, text);
-  else if (code === 92) reset(exchange, fetch, text, seen);
+  else if (code === 92 && !text.includes(MALFORMED_STREAM)) reset(exchange, fetch, text, seen);
+  else if (code === 92 && seen && (report.name || valueOf(seen, 'content-length')))
+    endStreamEarly(exchange, fetch);
   else if (isWithinBody && (code === 18 || (code === 56 && !/chunk/i.test(text))))
     cutShort(fetch, text, seen);
   else if (!seen && [52, 55, 56].includes(code)) closeAtOnce(exchange, fetch);
   else {
     const where = seen ? '' : ', before any response';
-    exchange.unreproduced = `curl's error ${code}${where}, which no fake backend can cause`;
+    const why =
+      code === 92 ? 'whose cause the input does not show' : 'which no fake backend can cause';
+    exchange.unreproduced = `${client}'s error ${error}${where}, ${why}`;
     exchange.response = seen && { ...exchange.response!, body: undefined };
     return;
   }
@@ -74,7 +92,9 @@ export function applyReport(
 }
 
 function showStatus(exchange: Exchange, fetch: Fetch, text: string): void {
-  const status = Number(/\b[45]\d\d\b/.exec(text)?.[0] ?? exchange.response!.status);
+  const told = /\b[45]\d\d\b/.exec(text)?.[0];
+  if (told) exchange.isStatusUnknown = false;
+  const status = Number(told ?? exchange.response!.status);
   for (const response of [exchange.response!, fetch.response!])
     if (response.status !== status) Object.assign(response, { status, reason: '' });
 }
@@ -116,6 +136,11 @@ function outlast(exchange: Exchange, fetch: Fetch, isWithinBody: boolean, text: 
   if (isWithinBody) return;
   exchange.response = fetch.response = undefined;
   exchange.fault = clientThat('gave up before it had a response', {});
+}
+
+function endStreamEarly(exchange: Exchange, fetch: Fetch): void {
+  exchange.request.protocol = 'HTTP/2.0';
+  cutShort(fetch, '');
 }
 
 function reset(exchange: Exchange, fetch: Fetch, text: string, seen?: Response): void {

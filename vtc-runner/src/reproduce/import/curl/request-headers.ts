@@ -1,6 +1,6 @@
 // The headers that curl sends, in its order.
 import type { Header } from '../capture.js';
-import { cleanValue, parseHeader, without } from '../headers.js';
+import { cleanValue, parseSentHeader, without } from '../headers.js';
 import { httpDateOf } from './date.js';
 import { BOUNDARY } from './form.js';
 import { FILES_ARE_NOT_READ, skipped, type Options, type Warn } from './options.js';
@@ -47,7 +47,7 @@ export class GivenHeaders {
   /** "Name:" sends nothing, and "Name;" an empty header. */
   private add(line: string, warn: Warn): void {
     const isEmpty = /^[^:]+;$/.test(line);
-    const header = parseHeader(isEmpty ? `${line.slice(0, -1)}:` : line);
+    const header = parseSentHeader(isEmpty ? `${line.slice(0, -1)}:` : line);
     if (!header) return warn(skipped('header', 'it has no valid name'));
     this.names.add(header[0].toLowerCase());
     if (isEmpty || header[1] !== '') this.sent.push(header);

@@ -8,6 +8,8 @@ export interface ShellCommand {
   /** The offset of what follows it. */
   readonly end: number;
   readonly isCutOff: boolean;
+  /** It has a variable or a substitution. */
+  readonly expands: boolean;
   /** Where a shell would give curl something else than the text suggests. */
   readonly warnings: string[];
 }
@@ -29,7 +31,7 @@ export function readCommand(all: string, start: number): ShellCommand {
   const warnings = new Set<string>();
   let at = fixedEnd === undefined ? start : 0;
   let place = 'between' as Place;
-  let isCutOff = false;
+  let [isCutOff, expands] = [false, false];
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
     const found = pattern.exec(source);
@@ -49,6 +51,7 @@ export function readCommand(all: string, start: number): ShellCommand {
       if (place === 'between') words.push('');
       place = place === 'between' || place === 'word' ? 'word' : 'file';
       if (place === 'word') words[words.length - 1] += piece.text;
+      expands ||= piece.expands === true;
       if (piece.expands)
         warnings.add("the shell's variables and substitutions stay as they are written");
       [at, isCutOff] = [piece.end, piece.isCutOff ?? false];
@@ -59,5 +62,5 @@ export function readCommand(all: string, start: number): ShellCommand {
   const end = fixedEnd ?? at;
   if (end - start === MAXIMUM_COMMAND_BYTES)
     warnings.add(`only the first ${MAXIMUM_COMMAND_BYTES >> 20} MiB of the command are read`);
-  return { words, end, isCutOff, warnings: [...warnings] };
+  return { words, end, isCutOff, expands, warnings: [...warnings] };
 }

@@ -48,7 +48,7 @@ export class Expectations {
   ofResponse(exchange: Exchange): string[] {
     const { response, source, handling } = exchange;
     if (!response) return [];
-    const lines = [`expect resp.status == ${response.status}`];
+    const lines = exchange.isStatusUnknown ? [] : [`expect resp.status == ${response.status}`];
     // Varnish 7.1 answers a broken upload with 503, and later versions with 400.
     if (exchange.fault?.deed.body && [400, 503].includes(response.status))
       return ['expect resp.status ~ "^(400|503)$"'];
