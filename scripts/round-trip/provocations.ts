@@ -184,10 +184,8 @@ export const PROVOCATIONS: readonly Provocation[] = [
   {
     name: 'backend-refuses-upload',
     origin: 'rxreqhdrs',
-    client:
-      'txreq -req POST -url /backend-refuses-upload -nolen -hdr "Content-Length: 900000"\nloop 9 {\ndelay 0.02\nsend_n 100 ' +
-      long(1000) +
-      '\n}\nrxresp',
+    // More than sockets can buffer: else the write may fail at its very end, which logs one record less.
+    client: 'txreq -req POST -url /backend-refuses-upload -bodylen 16777216\nrxresp',
   },
   { name: 'request-not-http', client: `${send('hello\\r\\n\\r\\n')}\nrxresp` },
   {
