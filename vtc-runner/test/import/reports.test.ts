@@ -1,14 +1,8 @@
 import { expect } from 'chai';
 import { eachWithProject } from '../support/scripts.js';
-import { expectToPass, fixture, imported, simulate } from './support.js';
+import { expectToPass, fixture, imported, simulate, transaction } from './support.js';
 
 const toBytes = (text) => Buffer.from(text).toString('latin1');
-
-function transaction(kind, id, records) {
-  const lines = records.trim().split(/\s*[\n|]\s*/);
-  const padded = lines.map((line) => line.replace(/^\w+ ?/, (tag) => `-   ${tag.padEnd(15)}`));
-  return `*   << ${kind} >> ${id}\n${padded.join('\n')}\n\n`;
-}
 
 const client = (end) =>
   transaction(

@@ -63,3 +63,10 @@ export function entry({
 
 export const har = (...entries) =>
   Buffer.from(JSON.stringify({ log: { version: '1.2', entries } }, null, 1)).toString('latin1');
+
+/** As varnishlog prints it, from records between bars or on lines. */
+export function transaction(kind, id, records) {
+  const lines = records.trim().split(/\s*[\n|]\s*/);
+  const padded = lines.map((line) => line.replace(/^\w+ ?/, (tag) => `-   ${tag.padEnd(15)}`));
+  return `*   << ${kind} >> ${id}\n${padded.join('\n')}\n\n`;
+}

@@ -45,6 +45,10 @@ export interface Fetch {
   /** Also for a retry of a background fetch. */
   isBackground?: boolean;
   isRetry?: boolean;
+  /** The backend first hung up on a reused connection, and the cache asked again by itself. */
+  isResent?: boolean;
+  /** Its `Host` is the backend's own, which the cache filled in. */
+  hasDefaultHost?: boolean;
   /** Its URL before `vcl_backend_fetch`, where that is known. */
   lookedUpUrl?: string;
   /** Nobody saw it: it is worked out from what the client got. */
@@ -61,6 +65,9 @@ export interface Fetch {
 
 /** A 'fetch' is a miss or a pass, which look the same from outside. */
 export type Handling = 'hit' | 'stale hit' | 'miss' | 'pass' | 'fetch' | 'pipe' | 'synthetic';
+
+/** Why a script may fail on vtcd, whatever its VCL. */
+export type Doubt = 'cutRecord' | 'interimResponse';
 
 export interface Report {
   /** The exit code of curl, or 0 for a whole response that is the cache's own error page. */
@@ -93,6 +100,7 @@ export interface Exchange {
   errors?: string[];
   /** What else the input shows, and no script can bring about. */
   unreproduced?: string;
+  doubt?: Doubt;
   /** It sat on a waiting list. */
   hasWaited?: boolean;
   /** All that it caused, in order: restarts, retries and ESI included. */

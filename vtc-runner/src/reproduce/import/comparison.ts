@@ -20,8 +20,9 @@ export interface Comparison {
 }
 
 const keyOf = ({ request }: Outcome): string => `${request.method} ${request.url}`;
-/** Without its figures, and the severity that later versions put before a fault in ESI markup. */
-const gistOf = (error: string): string => error.replace(/\d+|(?<=")(?:WARN|ERR):? /g, '');
+/** Without its figures, and what later versions add: the severity of a fault in ESI markup, and words for an EOF. */
+const gistOf = (error: string): string =>
+  error.replace(/\d+|(?<=HTC eof) \([^)]*\)|(?<=")(?:WARN|ERR):? /g, '');
 
 /** Requests are paired by their method and URL, in order. */
 export function compare(wanted: readonly Outcome[], trace: readonly TraceEvent[]): Comparison {

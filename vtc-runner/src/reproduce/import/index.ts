@@ -101,7 +101,8 @@ export function scriptFor(capture: Capture, options: ImportOptions, notes: Notes
   capture.exchanges.forEach(settleFaults);
   fitToVcl(capture, vcl);
   capture.showsVcl ||= capture.exchanges.some(
-    ({ request, response }) => needsOwnVcl(request) && response && response.status < 400,
+    ({ request, response, handling }) =>
+      needsOwnVcl(request) && handling !== 'pipe' && response && response.status < 400,
   );
   if (capture.showsVcl && !vcl)
     notes.add(

@@ -10,7 +10,7 @@ export const ADDED_BY_CACHES = [
   'connection',
   'keep-alive',
 ];
-const FOR_PART_OF_AN_OBJECT = ['range', 'if-range', 'if-none-match', 'if-modified-since'];
+export const FOR_PART_OF_AN_OBJECT = ['range', 'if-range', 'if-none-match', 'if-modified-since'];
 
 export function plainResponse(): Response {
   return { protocol: 'HTTP/1.1', status: 200, reason: 'OK', headers: [], body: { bytes: 0 } };
@@ -59,6 +59,20 @@ export function primingExchange(hit: Exchange, fetch: Fetch): Exchange {
     fetches: [fetch],
     remarks: ['Made up, to fill the cache with what a later request found there.'],
   };
+}
+
+/** A request like that of `model`, which only brings the cache to the backend of `fetch`. */
+export function occupyingExchange(
+  { request: model, start }: Exchange,
+  { backend }: Fetch,
+  url: string,
+  ...headers: Header[]
+): Exchange {
+  const request = { ...model, method: 'GET', url, body: undefined };
+  const response = plainResponse();
+  response.headers.push(['Cache-Control', 'private'], ...headers);
+  const fetch = { ...inferFetch(request, response, start), backend };
+  return { request, start, fetches: [fetch], remarks: [] };
 }
 
 /** The built-in VCL has no rule for a method such as PURGE. */

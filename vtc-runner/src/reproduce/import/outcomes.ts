@@ -1,5 +1,5 @@
 // How requests ended, in the terms in which an input and a run of its script are compared.
-import { faultsOf, type Exchange, type Handling, type Request } from './capture.js';
+import { faultsOf, type Doubt, type Exchange, type Handling, type Request } from './capture.js';
 
 export interface Outcome {
   readonly request: Request;
@@ -7,14 +7,16 @@ export interface Outcome {
   readonly handling?: Handling;
   /** Log records that the script does not expect by itself. */
   readonly errors: readonly string[];
+  readonly doubt?: Doubt;
 }
 
 export function outcomeOf(exchange: Exchange): Outcome {
   const { request, response, handling, errors = [], fault, isStatusUnknown } = exchange;
+  const doubt = faultsOf(exchange).find(({ deed }) => deed.doubt)?.deed.doubt ?? exchange.doubt;
   // The script has expectations for what a client gets for its own fault, and a log lacks a pipe's.
   const known = fault || isStatusUnknown || handling === 'pipe' ? undefined : response?.status;
   const status = fault?.deed.gets === 'close' ? 'no response' : known;
-  return { request, status, handling: fault ? undefined : handling, errors };
+  return { request, status, handling: fault ? undefined : handling, errors, doubt };
 }
 
 export function labelOf({ method, url }: Request): string {

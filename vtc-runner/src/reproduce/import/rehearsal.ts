@@ -5,14 +5,21 @@ import type { Settings } from '../../engine/job.js';
 import { MAXIMUM_FILE_BYTES } from '../../language/limits.js';
 import { flatten, outline, without } from '../outline.js';
 import { VariantRunner } from '../variant-runner.js';
+import type { Doubt } from './capture.js';
 import { compare } from './comparison.js';
 import type { Imported } from './index.js';
 import { MAXIMUM_GAPS_SHOWN, MAXIMUM_REHEARSAL_SECONDS } from './limits.js';
-import { summarize } from './outcomes.js';
+import { summarize, type Outcome } from './outcomes.js';
 import { longComment } from './script/words.js';
 
 /** Enough for all the log records that a trace takes. */
 const TRACE_BYTES = 32 << 20;
+
+const DOUBTS: Readonly<Record<Doubt, string>> = {
+  cutRecord: 'it may need what the log has cut off, which a larger vsl_reclen keeps',
+  interimResponse:
+    'vtcd takes an interim response as such, so run it on the cache of the report with --varnishd',
+};
 
 /** Adds its findings to the notes, and to the script below its title. */
 export async function rehearse(imported: Imported, settings: Settings): Promise<Imported> {
@@ -55,7 +62,7 @@ async function findingsOn(
     const texts = summarize(gaps);
     const more = texts.splice(MAXIMUM_GAPS_SHOWN).length;
     if (more > 0) texts.push(`${more} more differences`);
-    if (failure) texts.push(describe(failure, name, vcl !== undefined));
+    if (failure) texts.push(describe(failure, name, adviceFor(outcomes, vcl !== undefined)));
     const isLogCut = trace.some((event) => event.text.endsWith('the trace leaves the rest out'));
     return [
       ...texts.map((each) => `not reproduced: ${each}`),
@@ -78,10 +85,16 @@ function withoutChecks(text: string): string {
     .replace(/^logexpect lerror\d+ (?:-wait|.*\n.*\n\} -start)$/gm, '');
 }
 
+function adviceFor(outcomes: readonly Outcome[], hasVcl: boolean): string {
+  const doubts = new Set(outcomes.flatMap(({ doubt }) => doubt ?? []));
+  const usual = hasVcl ? '"vtc run --sim" tells more' : 'it may need the VCL, which --vcl gives';
+  const isExplained = doubts.has('interimResponse');
+  return [...[...doubts].map((doubt) => DOUBTS[doubt]), ...(isExplained ? [] : [usual])].join('; ');
+}
+
 /** Quotes only the script: a value that the run came upon could be from a file that the VCL has read. */
-function describe({ place, kind }: Failure, script: string, hasVcl: boolean): string {
+function describe({ place, kind }: Failure, script: string, advice: string): string {
   const line = place?.file === script && place.excerpt.at(-1)?.trim().slice(0, 120);
   const verb = kind === 'deadlock' ? 'waits for ever' : 'fails';
-  const advice = hasVcl ? '"vtc run --sim" tells more' : 'it may need the VCL, which --vcl gives';
   return `the script ${verb} in simulation${line ? ` at \`${line}\`` : ''}; ${advice}`;
 }

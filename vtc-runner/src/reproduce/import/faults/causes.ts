@@ -271,7 +271,10 @@ export const CAUSES: readonly Cause[] = [
   ),
   error(/^Body cannot be fetched/, 'sent 100 Continue more than once', CONTINUES, {
     ...INTERIM,
-    when: ({ message }) => !!message && 'status' in message && message.status === 100,
+    when: (clues) => deeds.statusOf(clues) === 100,
+  }),
+  error(/^Body cannot be fetched/, 'sent an interim response first', deeds.interimAndFinal, {
+    when: (clues) => deeds.statusOf(clues) > 101 && deeds.statusOf(clues) < 200,
   }),
 
   // A response that is well formed, and of no use.

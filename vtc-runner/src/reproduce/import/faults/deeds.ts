@@ -1,4 +1,5 @@
 // The parts from which the table of causes makes its deeds.
+import { STATUS_CODES } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import type { Header, Message } from '../capture.js';
 import { bodyOfLength, valueOf } from '../headers.js';
@@ -78,6 +79,15 @@ export function chunks(...commands: string[]): Deed {
 
 export function wholeChunks({ bodyBytes }: Evidence): Deed {
   return bodyBytes > 0 ? chunks(`chunkedlen ${bodyBytes}`) : chunks();
+}
+
+export const statusOf = ({ message }: Evidence): number =>
+  message && 'status' in message ? Number(message.status) : 0;
+
+export function interimAndFinal(evidence: Evidence): Deed {
+  const status = statusOf(evidence);
+  const interim = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'Unknown'}\r\n\r\n`;
+  return { instead: [sends(interim), 'txresp -hdr "Connection: close"'], doubt: 'interimResponse' };
 }
 
 export const BODY_UNTIL_CLOSE: Deed = { body: { headers: [], commands: [] } };

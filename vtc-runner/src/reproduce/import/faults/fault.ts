@@ -1,5 +1,5 @@
 // What a client or a backend did wrong, in a form that a script can do again.
-import type { Header } from '../capture.js';
+import type { Doubt, Header } from '../capture.js';
 
 export type Party = 'client' | 'backend';
 
@@ -33,6 +33,7 @@ export interface Deed {
   readonly checks?: readonly string[];
   /** The cache must pass the body on without a look at it. */
   readonly isUnfiltered?: boolean;
+  readonly doubt?: Doubt;
   /** The cache's `-s`. */
   readonly storage?: string;
 }

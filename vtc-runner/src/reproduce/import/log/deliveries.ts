@@ -1,13 +1,21 @@
 // What a client transaction of the log says about how its request ended.
 import type { Body, Exchange, Fetch, Handling, Request } from '../capture.js';
-import { bodyOfLength, isGzipped, maximumAge, valueOf } from '../headers.js';
-import { clientResponse, storedResponse } from './messages.js';
+import { bodyOfLength, isGzipped, valueOf } from '../headers.js';
+import { clientResponse } from './messages.js';
 import { fieldsOf, has, textsOf, type Transaction } from './records.js';
 
 /** Until then, VCL may still change the response, or restart. */
 function hasLeftVcl(transaction: Transaction): boolean {
   const steps = transaction.records.filter(({ tag }) => /^VCL_(?:call|return)$/.test(tag));
   return /(?:DELIVER|SYNTH),deliver$/.test(steps.map(({ text }) => text).join());
+}
+
+/** It asked for a restart that the log lacks, and not for one too many. */
+export function awaitsRestart(transaction: Transaction): boolean {
+  const isOneTooMany = textsOf(transaction, 'VCL_Error').includes('Too many restarts');
+  const isLinked = textsOf(transaction, 'Link').some((text) => / restart\b/.test(text));
+  const isOver = isOneTooMany || (has(transaction, 'ReqAcct') && !isLinked);
+  return textsOf(transaction, 'VCL_return').includes('restart') && !isOver;
 }
 
 /** For a request whose transaction, `last`, is cut off. */
@@ -61,20 +69,6 @@ export function deliveredBytes(
     return isGzipped(stored) ? undefined : Number(valueOf(sent, 'content-length'));
   const isReplaced = sent.status !== stored.status && sent.status >= 400;
   return isReplaced || stored.status === 304 ? undefined : stored.body?.bytes;
-}
-
-/** Makes the made-up fetch of an object so early that a stale hit at `now` finds it stale. */
-export function ageAsHitFoundIt(fetch: Fetch, hit: Transaction, now: number): void {
-  const ttlLeft = Number(fieldsOf(hit, 'Hit')[1]);
-  const [stored, response] = [storedResponse(hit), fetch.response];
-  if (!(ttlLeft < 0) || !response) return;
-  const ttl = (Number(stored && valueOf(stored, 'age')) || 0) + ttlLeft;
-  const stated = maximumAge(response);
-  // `Age` saves the wait, where the backend chose the TTL. What arrives stale is not cached at all.
-  const isStated = stated !== undefined && stated > 0 && Math.abs(stated - ttl) <= 2;
-  if (isStated && stated > 1) response.headers.push(['Age', String(stated - 1)]);
-  fetch.lifetimes = [isStated ? 1 : Math.max(Math.round(ttl), 1)];
-  fetch.start = fetch.answeredAt = now - fetch.lifetimes[0] + ttlLeft;
 }
 
 /**

@@ -4,8 +4,9 @@ import { AWAITS_UPLOAD, type Fault } from '../faults/fault.js';
 import { bodyOfLength, cleanUrl, isGzipped, valueOf } from '../headers.js';
 import { plainResponse } from '../origin.js';
 import { blamesClient, diagnose, unexplained, unknownFailure, type Diagnosis } from './faults.js';
-import { backendRequest, backendResponse } from './messages.js';
+import { backendRequest, backendResponse, hasDefaultHost } from './messages.js';
 import { fieldsOf, isCutOff, textsOf, timeOf, type Transaction } from './records.js';
+import { wasResent } from './reuse.js';
 
 export interface LoggedFetch extends Fetch {
   /** Those of its records that no fault accounts for. */
@@ -46,6 +47,8 @@ export function readFetch(transaction: Transaction, fallbackTime: number): Logge
     start,
     answeredAt: timeOf(transaction, 'Beresp') ?? start,
     isBackground: reason === 'bgfetch',
+    isResent: logged !== undefined && wasResent(transaction),
+    hasDefaultHost: hasDefaultHost(transaction),
     lookedUpUrl: cleanUrl(textsOf(transaction, 'BereqURL')[0]),
     endsConnection:
       reason === 'pipe' || / close\b/.test(textsOf(transaction, 'BackendClose').at(-1) ?? ''),

@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import type { Capture } from '../capture.js';
 import type { Notes } from '../notes.js';
 import type { Line } from '../pasted.js';
+import { noteCutRecords } from './cut-records.js';
 import { correctZippedLengths } from './deliveries.js';
 import { restoreTies } from './filtered.js';
 import { Pairing, type Wish } from './pairing.js';
@@ -14,6 +15,7 @@ export function readLog(lines: readonly Line[], isWanted: Wish, notes: Notes): C
   restoreTies(transactions);
   const capture = new Pairing(transactions, notes).capture(isWanted);
   correctZippedLengths(capture.exchanges);
+  noteCutRecords(transactions, capture.exchanges, notes);
   if (!transactions.some((each) => textsOf(each, 'Timestamp').length > 0))
     forgetExpiry(capture, notes);
   return { ...capture, aclMatches: aclMatchesOf(transactions) };

@@ -3,7 +3,8 @@ import { LOG_TAG_NAMES } from '../../../../../daemon/src/index.js';
 import { trimSpace } from '../headers.js';
 import type { Notes } from '../notes.js';
 import { unquote, type Line } from '../pasted.js';
-import { isOfFixedForm, withoutRemark } from './remarks.js';
+import { PLAIN_WORD, withoutPointer } from './pointers.js';
+import { HeaderRemarks, isOfFixedForm, withoutRemark } from './remarks.js';
 
 export interface LogRecord {
   readonly tag: string;
@@ -23,22 +24,20 @@ export interface LogLine {
   readonly record?: LogRecord & { readonly id: string };
 }
 
-const TITLE = /^ *(?:(\*{1,3}|\xe2\x80\xa2|[-+])|\*(\d+)\*)?[ \t]*<< *(\w+) *>>[ \t]+(\d+)/;
+const TITLE = /^[ \t]*(?:(\*{1,3}|\xe2\x80\xa2|[-+])|\*(\d+)\*)?[ \t]*<< *(\w+) *>>[ \t]+(\d+)/;
 const LEVEL = String.raw`(?:-{1,3}|-\d+-)[ \t]+`;
 const TAG = String.raw`([A-Z]\w+)`;
 const WITH_ID = new RegExp(
-  String.raw`^ *(?:${LEVEL})?(\d+)[ \t]+${TAG}[ \t]+[-bc](?:[ \t](.*))?$`,
+  String.raw`^[ \t]*(?:${LEVEL})?(\d+)[ \t]+${TAG}[ \t]+[-bc](?:[ \t](.*))?$`,
   's',
 );
-const GROUPED = new RegExp(String.raw`^ *${LEVEL}()${TAG}(?:[ \t](.*))?$`, 's');
+const GROUPED = new RegExp(String.raw`^[ \t]*${LEVEL}()${TAG}(?:[ \t](.*))?$`, 's');
 /** Markdown takes a record's dash for a list's, and shows a bullet or nothing. Editors make long dashes. */
 const UNMARKED = new RegExp(
   String.raw`^[ \t]*(?:(?:[*+o]|\xe2\x80[\x93\x94\xa2]|\xe2\x97\xa6|\xc2\xb7|\\?-){1,3}[ \t]*)?()${TAG}(?:[ \t](.*))?$`,
   's',
 );
 const KNOWN_TAGS = new Set<string>([...LOG_TAG_NAMES, 'Backend', 'BackendReuse', 'BackendStart']);
-/** Tags with which a sentence may begin. */
-const PLAIN_WORD = /^[A-Z][a-z]+$/;
 const ELISION = /^[ [(<-]{0,9}(?:\.{3,9}|snip\w*|cut)[ \])>-]{0,9}$/i;
 const OWN_LINE_REMARK = /^[ \t]*(?:\^{2}|<-|<=|#+ |\/\/ )/;
 const TELLING_TAG =
@@ -59,12 +58,20 @@ function parseRecord(text: string, mayLackMark: boolean): LogLine['record'] {
   return KNOWN_TAGS.has(tag) && isSure ? record : undefined;
 }
 
+/** A bullet in place of the dash is no pointer, and stars that touch the tag are. */
+function hasOnlyLostMark(text: string): boolean {
+  return UNMARKED.test(text) && !/^[^A-Za-z]*(?:\*[-A-Z]|[*+][ \t]*-)/.test(text);
+}
+
 /** Web pages keep columns in line with non-breaking spaces, and authors point at lines. */
 function plain(line: Line): Line {
   const text = line.text.replace(/^.{0,50}/s, (start) =>
     start.replaceAll('\xc2\xa0', ' ').replace(/&lt;&lt;(.*)&gt;&gt;/, '<<$1>>'),
   );
-  return unquote({ ...line, text: text.replace(/^ *[-=]+> */, '') });
+  const bare = unquote({ ...line, text: text.replace(/^[ \t]*(?:[-=]+> *|(?=>))/, '') });
+  const isRecord = parseRecord(bare.text, false) !== undefined || hasOnlyLostMark(bare.text);
+  if (isRecord || (TITLE.test(bare.text) && !/^[^>]*>>.*\*/.test(bare.text))) return bare;
+  return { ...bare, text: withoutPointer(bare.text, KNOWN_TAGS) ?? bare.text };
 }
 
 function isTelling(text: string, mayLackMark: boolean): boolean {
@@ -89,14 +96,17 @@ export function* readLines(pasted: readonly Line[], notes: Notes): Generator<Log
   const lines = pasted.map(plain);
   const mayLackMarks = hasLostMarks(lines);
   const parse = (text: string): LogLine['record'] => parseRecord(text, mayLackMarks);
-  for (const { text, number } of unwrap(lines, parse, notes)) {
+  const unwrapped = unwrap(lines, parse, notes);
+  const remarks = new HeaderRemarks(unwrapped.flatMap(({ text }) => parse(text) ?? []));
+  for (const { text, number } of unwrapped) {
     const [, stars, depth, kind, id] = TITLE.exec(text) ?? [];
     const record = kind ? undefined : parse(text);
     if (kind) {
       const level = Number(depth) || (stars?.startsWith('*') ? stars.length : 1);
       yield { number, title: { kind, id, level } };
     } else if (record) {
-      const kept = withoutRemark(record);
+      const { kept, isUnsure } = remarks.judge(record);
+      if (isUnsure) notes.add('kept what may be a remark, as a part of the header', number);
       if (kept !== record.text) notes.add('dropped a remark after the record', number);
       yield { number, record: { ...record, text: kept } };
     } else if (trimSpace(text) !== '') notes.add('skipped: not a log record', number);

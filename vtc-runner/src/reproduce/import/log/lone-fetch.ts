@@ -1,7 +1,7 @@
 // Works out a client's side of a fetch of which only the backend's side was logged.
-import type { Exchange, Request } from '../capture.js';
+import type { Exchange, Fetch, Request, Response } from '../capture.js';
 import { bodyOfLength, valueOf, without } from '../headers.js';
-import { inferFetch, plainResponse } from '../origin.js';
+import { FOR_PART_OF_AN_OBJECT, inferFetch, plainResponse, primingExchange } from '../origin.js';
 import type { LoggedFetch } from './fetches.js';
 import { errorResponse } from './messages.js';
 import type { Transaction } from './records.js';
@@ -28,6 +28,45 @@ export function exchangeAround(
     Object.assign(fetch, { isBackground: false, isOptional: true });
   takeOver(exchange, fetches);
   return exchange;
+}
+
+/**
+ * The client of a background fetch got the stale object, however that fetch ended. Where that makes
+ * a difference, this turns the exchange into a stale hit, and returns what must be made up before it.
+ */
+export function asStaleHit(
+  exchange: Exchange,
+  known: Fetch | undefined,
+  hasTimes: boolean,
+): Exchange[] {
+  const { request, response, start, fetches } = exchange;
+  const [status, staleStatus] = [response?.status, known?.response?.status];
+  const hasFailed = fetches.some(({ fault }) => fault) || (status ?? 0) >= 500;
+  if (!hasFailed && (!status || status === (staleStatus ?? status))) return [];
+  const [ttl = 0] = known?.lifetimes ?? [];
+  // A log rounds a TTL. An object that was still fresh is another variant, or was purged softly.
+  if (!hasTimes || (known && start - known.answeredAt < ttl - 1)) {
+    exchange.response = undefined;
+    return [];
+  }
+  const source = known ?? shortLivedObject(request, start);
+  for (const fetch of fetches) Object.assign(fetch, { isBackground: true, isOptional: false });
+  Object.assign(exchange, {
+    request: { ...request, headers: without(request.headers, ...FOR_PART_OF_AN_OBJECT) },
+    response: { ...plainResponse(), status: staleStatus ?? 200, isPartial: true },
+    ...{ source, handling: 'stale hit' },
+  });
+  return known ? [] : [primingExchange(exchange, source)];
+}
+
+/** Stale at `now`. Worked out from a 304, it has the validators that the request names. */
+function shortLivedObject(request: Request, now: number): Fetch {
+  const seen: Response = {
+    ...plainResponse(),
+    status: 304,
+    headers: [['Cache-Control', 'max-age=1']],
+  };
+  return { ...inferFetch(request, seen, now - 1), lifetimes: [1] };
 }
 
 function statusAfter(fetch: LoggedFetch, last: Transaction): number | undefined {

@@ -116,6 +116,16 @@ export function backendRequest({ records }: Transaction): Request | undefined {
   return toRequest(replay(end < 0 ? records : records.slice(0, end), 'Bereq'));
 }
 
+/** The cache gives a request without `Host` that of its backend, once VCL is done with it. */
+export function hasDefaultHost({ records }: Transaction): boolean {
+  const end = records.findIndex(({ tag }) => /^(?:Beresp|BackendOpen|FetchError)/.test(tag));
+  const [before, last] = (end < 0 ? records : records.slice(0, end))
+    .filter(({ tag }) => tag === 'BereqHeader' || tag === 'VCL_return')
+    .slice(-2);
+  if (!last?.text.startsWith('Host: ')) return false;
+  return before.tag === 'VCL_return' || before.text.startsWith('X-Varnish: ');
+}
+
 /** What the backend sent, and not what vcl_backend_error made in its place. */
 export function backendResponse({ records }: Transaction): Response | undefined {
   const part = records.findIndex(({ tag }) => tag === 'BerespStatus');

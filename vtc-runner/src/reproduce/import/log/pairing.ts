@@ -6,8 +6,9 @@ import { bodyOfLength } from '../headers.js';
 import { MAXIMUM_EXCHANGES, MAXIMUM_LINK_DEPTH } from '../limits.js';
 import type { Notes } from '../notes.js';
 import { plainResponse, primingExchange } from '../origin.js';
+import { ageAsHitFoundIt } from './ages.js';
 import {
-  ageAsHitFoundIt,
+  awaitsRestart,
   deliveredBytes,
   handlingOf,
   isRefused,
@@ -19,11 +20,13 @@ import { diagnose, unexplained } from './faults.js';
 import { askedNoBackend } from './fetches.js';
 import { restoreUrl } from './filtered.js';
 import { Links, type Link } from './links.js';
-import { exchangeAround, takeOver } from './lone-fetch.js';
+import { asStaleHit, exchangeAround, takeOver } from './lone-fetch.js';
 import * as messages from './messages.js';
 import { complete, Objects } from './objects.js';
 import { fieldsOf, isBackendSide, isCutOff, textsOf, timeOf, type Transaction } from './records.js';
+import { connectionOpener } from './reuse.js';
 import { inOrder, rootsOf } from './roots.js';
+import { settleShortfalls, shortfallOf, type Shortfall } from './short-bodies.js';
 
 export type Wish = (request: Request) => boolean;
 
@@ -39,6 +42,7 @@ interface Delivery {
 export class Pairing {
   private readonly links: Links;
   private readonly exchanges: Exchange[] = [];
+  private readonly shortfalls: Shortfall[] = [];
   private readonly used = new Set<Transaction>();
   private readonly objects: Objects;
   /** The ESI includes of each request that the log lacks, by that request's id. */
@@ -64,6 +68,7 @@ export class Pairing {
       const request = messages.clientRequest(root) ?? messages.backendRequest(root);
       if (!request || isWanted(request)) this.addRoot(root);
     }
+    settleShortfalls(this.shortfalls, this.exchanges);
     return {
       origin: 'a log',
       exchanges: this.exchanges,
@@ -110,12 +115,29 @@ export class Pairing {
     exchange.errors?.unshift(...unexplained(root, diagnosis));
     if (!logged) exchange.remarks.push('The log has little or nothing of this request.');
     const isUnanswered = !exchange.response && !exchange.fault;
-    if (isUnanswered || isCutOff(last) || textsOf(last, 'VCL_return').includes('restart')) {
+    if (isUnanswered || isCutOff(last) || awaitsRestart(last)) {
       this.notes.add('this request is cut off, so little is expected of its response', root.line);
       this.areCountersSure = false;
       keepWhatIsSure(exchange, last);
     }
+    this.noteIfShort(exchange, last);
+    this.openConnectionFor(exchange);
     this.add(exchange);
+  }
+
+  private noteIfShort(exchange: Exchange, last: Transaction): void {
+    if (this.links.from(last).some(({ reason }) => reason === 'esi')) return;
+    const { source } = exchange;
+    const shortfall = shortfallOf(exchange, last, !source || this.objects.isLoggedWhole(source));
+    if (shortfall) this.shortfalls.push(shortfall);
+  }
+
+  private openConnectionFor(exchange: Exchange): void {
+    const latest = this.exchanges.findLast(({ fetches }) => fetches.length > 0)?.fetches.at(-1);
+    const opener = connectionOpener(exchange, latest);
+    if (!opener) return;
+    this.exchanges.push(opener);
+    this.areCountersSure = false;
   }
 
   private add(exchange: Exchange): void {
@@ -137,6 +159,7 @@ export class Pairing {
     restoreUrl(root, '/made-up');
     const sent = messages.backendRequest(root);
     const start = this.latestTime;
+    const cached = sent && this.objects.cachedFor(sent);
     const fetches = sent ? this.objects.read(root, start) : [];
     if (!sent || (fetches.length === 0 && askedNoBackend(root))) {
       const errors = unexplained(root).map((error) => `, and with it ${error}`);
@@ -146,6 +169,8 @@ export class Pairing {
     if (fetches.length === 0)
       this.notes.add('this fetch is cut off, so its response is made up', root.line);
     const exchange = exchangeAround(sent, fetches, this.links.lastRetryOf(root), start);
+    if (fieldsOf(root, 'Begin')[2] === 'bgfetch')
+      this.exchanges.push(...asStaleHit(exchange, cached, timeOf(root, 'Start') !== undefined));
     const orphans = this.orphans.get(fieldsOf(root, 'Begin')[1]) ?? [];
     const includes = orphans.filter((each) => !this.used.has(each));
     if (includes.length > 0) this.followIncludes(includes, fetches.at(-1), exchange, 0);
@@ -226,6 +251,7 @@ export class Pairing {
     let source = hitId
       ? (this.objects.find(hitId) ?? this.prime(transaction, hitId, exchange))
       : undefined;
+    const [object, fetchCount] = [source, exchange.fetches.length];
     const fetchLinks = links.filter(({ kind }) => kind === 'bereq');
     const isFiltered =
       links.length === 0 &&
@@ -250,13 +276,20 @@ export class Pairing {
       exchange.fetches.push(...fetches);
       if (reason !== 'bgfetch') source = fetches.at(-1);
     }
+    if (object)
+      this.objects.learnFromHit(
+        object,
+        transaction,
+        exchange.fetches.slice(fetchCount),
+        exchange.start,
+      );
     return source;
   }
 
   /** For a hit on an object that was fetched before the log begins. */
   private prime(transaction: Transaction, id: string, exchange: Exchange): Fetch {
     const fetch = this.objects.infer(transaction, id, exchange, this.latestTime);
-    ageAsHitFoundIt(fetch, transaction, exchange.start);
+    ageAsHitFoundIt(fetch, transaction, exchange.start, false);
     const request = messages.clientRequest(transaction) ?? exchange.request;
     const priming = primingExchange({ ...exchange, request }, fetch);
     const reasons = this.links.from(transaction).map(({ reason }) => reason);

@@ -1,5 +1,6 @@
 // The VCL that a script adds where a fake backend alone cannot bring a fault about.
 import type { Exchange, Fetch } from '../capture.js';
+import { needsOwnVcl } from '../origin.js';
 import { OCCUPYING_URL } from './staging.js';
 import { comment, urlTest } from './words.js';
 
@@ -62,8 +63,28 @@ export function vclForFaults(
   const declaration = (each: Fetch): string =>
     `backend with_one_connection { .host = "\${${serverOf(each)}_sock}"; .max_connections = 1; }`;
   // The reporter's VCL may choose a backend after the first rule, or return before the last.
-  const last = [...busy.slice(0, 1).map(declaration), ...(hasVcl ? narrowing : [])];
+  const last = [
+    ...busy.slice(0, 1).map(declaration),
+    ...(hasVcl ? narrowing : []),
+    ...pipesForUnknownMethods(exchanges),
+  ];
   return { first, last };
+}
+
+function pipesForUnknownMethods(exchanges: readonly Exchange[]): string[] {
+  const piped = exchanges.filter(
+    ({ handling, request }) => handling === 'pipe' && needsOwnVcl(request),
+  );
+  const tests = new Set(piped.map(({ request }) => `req.method == "${request.method}"`));
+  if (tests.size === 0) return [];
+  return [
+    comment('Added, since the built-in VCL of Varnish 7.1 pipes what later ones answer with 501.'),
+    'sub vcl_recv {',
+    `\tif (${[...tests].join(' || ')}) {`,
+    '\t\treturn (pipe);',
+    '\t}',
+    '}',
+  ];
 }
 
 const DIRECTORS = [

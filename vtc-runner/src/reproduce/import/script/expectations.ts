@@ -38,7 +38,8 @@ export class Expectations {
         !FOR_THE_CACHE.test(name.toLowerCase()) ||
         (/^if-/i.test(name) && valueOf(request, name.toLowerCase())),
     );
-    lines.push(...changed.map((name) => this.header('req', request, name)));
+    const steady = changed.filter((name) => !(fetch.hasDefaultHost && /^host$/i.test(name)));
+    lines.push(...steady.map((name) => this.header('req', request, name)));
     if (request.method === asked.method && asked.body?.bytes && !fetch.isForInclude) {
       lines.push(`expect req.bodylen == ${asked.body.bytes}`);
     }

@@ -63,6 +63,7 @@ export function sendRequest(request: Request, deed: Deed = {}): string[] {
       : !/^connection:keep-alive$/i.test(`${name}:${value}`),
   );
   sent.sort(([one], [other]) => Number(/^host$/i.test(other)) - Number(/^host$/i.test(one)));
+  if (protocol === 'HTTP/1.0' && host === undefined) start.push('-nohost');
   return command(start.join(' '), [
     ...(deed.spoilers ?? []),
     ...headerOptions(sent),

@@ -29,7 +29,14 @@ export interface Serving {
 
 const PATIENCE_SECONDS = 2 * LONGEST_AWAITED_TIMEOUT_SECONDS;
 
+const HANG_UP_ON_REUSE = [
+  'rxreq',
+  comment('The backend hung up on a reused connection, and the cache asked again.'),
+  'accept',
+];
+
 export function serverBlock(name: string, turns: readonly Turn[], serving: Serving): string[] {
+  let isOpen = false;
   const paragraphs = turns.map((turn, index) => {
     const { fetch } = turn;
     const next: Turn | undefined = turns[index + 1];
@@ -37,7 +44,10 @@ export function serverBlock(name: string, turns: readonly Turn[], serving: Servi
     const isSaid = turn.closes || (next ? !next.fetch.response : serving.isContinued);
     const closes = isSaid || (fetch.response !== undefined && asksToClose(fetch.response));
     const ends = closes || fetch.fault || fetch.endsConnection || asksToClose(fetch.request);
+    const hangsUpFirst = isOpen && fetch.isResent;
+    isOpen = !ends;
     return [
+      ...(hangsUpFirst ? HANG_UP_ON_REUSE : []),
       ...receive(turn, serving),
       ...turn.before,
       ...(fetch.fault

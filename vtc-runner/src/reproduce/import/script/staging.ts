@@ -1,7 +1,7 @@
 // What the top level of a script does around an exchange that has faults.
 import { brokenStream, faultsOf, type Exchange, type Fetch } from '../capture.js';
 import { hangUpInPlaceOf } from '../faults/fault.js';
-import { inferFetch, plainResponse } from '../origin.js';
+import { occupyingExchange } from '../origin.js';
 import type { Scene } from './overlap.js';
 import { block, word } from './words.js';
 
@@ -67,16 +67,10 @@ export function behindAnother(scene: Scene): Scene {
   const { exchange } = scene;
   const busy = exchange.fetches.find(({ fault }) => fault?.deed.absence === 'busy');
   if (!busy) return scene;
-  const request = { ...exchange.request, method: 'GET', url: OCCUPYING_URL, body: undefined };
-  const response = plainResponse();
-  response.headers.push(['Cache-Control', 'private'], ['Connection', 'close']);
-  const held = { ...inferFetch(request, response, exchange.start), backend: busy.backend };
-  const remarks = ["Made up, to hold the backend's only connection."];
-  return {
-    exchange: { request, start: exchange.start, fetches: [held], remarks },
-    held,
-    companions: [{ exchange, role: 'overtakes' }],
-  };
+  const occupier = occupyingExchange(exchange, busy, OCCUPYING_URL, ['Connection', 'close']);
+  occupier.remarks.push("Made up, to hold the backend's only connection.");
+  const [held] = occupier.fetches;
+  return { exchange: occupier, held, companions: [{ exchange, role: 'overtakes' }] };
 }
 
 /** For the daemon's command line. */
