@@ -1,3 +1,4 @@
+import { EXCUSE } from './excuse.js';
 import type { Failure, RunResult, TestResult } from './results.js';
 
 /** A run of nothing but skips has checked nothing. Of several shards, the merged report is judged. */
@@ -11,7 +12,7 @@ export function skipFailure(run: RunResult): Failure | undefined {
     kind: 'expectation',
     message: 'Every script was skipped, so nothing was checked',
     details: [...new Set(tests.map(describeSkip))],
-    hint: 'Provide what they need, or run them with a script that is not skipped. --lenient excuses this.',
+    hint: `Provide what they need, or run them with a script that is not skipped. ${EXCUSE}`,
   };
 }
 

@@ -5,7 +5,14 @@ import { Duties, idleWarning } from '../engine/duties.js';
 import { Includes, type Whereabouts } from '../engine/includes.js';
 import { requireTitle } from '../engine/title.js';
 import { reportLostWords, type CheckContext, type Scope } from '../engine/verb.js';
-import { ownerOf, Walker, type Mistake, type Visit, type Visitor } from '../engine/walk.js';
+import {
+  enclosing,
+  ownerOf,
+  Walker,
+  type Mistake,
+  type Visit,
+  type Visitor,
+} from '../engine/walk.js';
 import { LANGUAGE } from '../entities/index.js';
 import { ScriptError, type ScriptFailure } from '../language/errors.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
@@ -18,6 +25,7 @@ import type { Word } from '../language/word.js';
 import { Mentions } from './entities.js';
 import type { Finding } from './findings.js';
 import { macroFindings } from './macros.js';
+import { uniqueBy } from './unique.js';
 
 const TOP_LEVEL: Scope = { isRoute: false };
 
@@ -80,8 +88,7 @@ class Checker implements Visitor {
     }
     // A file that several blocks include is read for each.
     const key = ({ at, message }: Finding): string => `${at?.source.path}:${at?.start}:${message}`;
-    const distinct = new Map(findings.map((finding) => [key(finding), finding]));
-    return [...distinct.values()].sort(
+    return uniqueBy(findings, key).sort(
       (one, other) => (one.at?.start ?? 0) - (other.at?.start ?? 0),
     );
   }
@@ -167,11 +174,10 @@ class Checker implements Visitor {
       const hint = `Write \${testdir}/${name.text}.`;
       this.findings.push({ severity: 'error', message, at: name.span, hint });
     }
-    for (let outer: Visit | undefined = visit; outer; outer = outer.parent) {
-      if (outer.command.span.source.path === source.path) {
-        throw new ScriptError(`${source.path} includes itself`, { at: name.span });
-      }
-    }
+    if (
+      [visit, ...enclosing(visit)].some(({ command }) => command.span.source.path === source.path)
+    )
+      throw new ScriptError(`${source.path} includes itself`, { at: name.span });
     // What it does depends on where it stands, so it is read each time, as long as that is cheap.
     const isAgain = this.includesSeen.has(source.path);
     this.includesSeen.add(source.path);

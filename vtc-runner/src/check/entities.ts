@@ -67,10 +67,11 @@ export class Mentions {
     const clients = [...this.byEntity.values()].filter(([{ verb }]) => verb.name === 'client');
     const described = clients.filter((visits) => visits.some(describesClient));
     const others = described.map(([first]) => nameOf(first).text);
+    if (others.some((name) => name.includes('${'))) return [];
     return clients
       .filter((visits) => visits.some(defines) && !visits.some(describesClient))
       .map(([first]) => nameOf(first))
-      .filter(({ text }) => ![text, ...others].some((name) => name.includes('${')))
+      .filter(({ text }) => !text.includes('${'))
       .map(({ text, span }) => blankClient(text, others, span));
   }
 }
@@ -79,10 +80,8 @@ function nameOf({ call }: Visit): Word {
   return call.values[0];
 }
 
-function describesClient({ verb, call }: Visit): boolean {
-  return (
-    verb.name === 'client' && call.options.some(({ name }) => !/^-(start|run|wait)$/.test(name))
-  );
+function describesClient({ call }: Visit): boolean {
+  return call.options.some(({ name }) => !/^-(start|run|wait)$/.test(name));
 }
 
 function defines({ verb, call }: Visit): boolean {

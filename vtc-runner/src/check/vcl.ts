@@ -24,6 +24,7 @@ import type { Finding } from './findings.js';
 import type { ReportedFinding } from './index.js';
 import { compileCopy, COPY_FOLDER } from './vcl-compiler.js';
 import { vclLoadsOf, type VclLoad } from './vcl-loads.js';
+import { uniqueBy } from './unique.js';
 
 const FRAGMENT_HINT =
   'Start it with "vcl 4.1;". If it is only a part, name the file that includes it.';
@@ -45,10 +46,6 @@ export async function checkVcl(
     diagnostic: toDiagnostic(finding.message, finding, places),
   }));
   return uniqueBy(reported, ({ diagnostic }) => JSON.stringify(diagnostic));
-}
-
-function uniqueBy<Item>(items: readonly Item[], key: (item: Item) => string): Item[] {
-  return [...new Map(items.map((item) => [key(item), item])).values()];
 }
 
 function keyOf({ file, remaps, stubs, isTuned }: VclLoad): string {

@@ -1,5 +1,6 @@
 // From what was thrown to the plain data of a report.
 import { SystemError } from '../../../daemon/src/index.js';
+import { EXCUSE } from '../../../reports/src/excuse.js';
 import type { Diagnostic, Failure } from '../../../reports/src/results.js';
 import { ScriptFailure, type FailureFacts } from '../language/errors.js';
 import { pastedCharacterHint } from '../language/pasted.js';
@@ -12,8 +13,6 @@ const MAXIMUM_MESSAGE_BYTES = 4096;
 const MAXIMUM_DETAIL_LINES = 200;
 
 const MAXIMUM_QUOTED_CHARACTERS = 200;
-
-const EXCUSE = '--lenient excuses this.';
 
 /** Cuts each word that is too long to read, and each text in quotes. The caret shows which is meant. */
 function shortened(bytes: string): string {

@@ -115,7 +115,7 @@ export function holds(
     return pattern.test(left ?? UNDEFINED) === (name === '~');
   }
   requireOperator(operator);
-  if (name in INTEGER_ORDERS) return INTEGER_ORDERS[name](toInteger(left), toInteger(right));
+  if (isIntegerOperator(name)) return INTEGER_ORDERS[name](toInteger(left), toInteger(right));
   return REAL_ORDERS[name](toReal(left), toReal(right));
 }
 

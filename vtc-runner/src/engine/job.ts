@@ -23,7 +23,7 @@ export interface Settings {
   readonly coverage?: boolean;
   /** Warnings fail the script. */
   readonly strict: boolean;
-  /** Passes what varnishtest passes, although a check did not run. */
+  /** Passes what varnishtest passes, although a check did not run or cannot fail. */
   readonly lenient?: boolean;
   /** Reports and packs show credentials as they are. */
   readonly keepSecrets?: boolean;

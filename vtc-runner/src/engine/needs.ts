@@ -26,8 +26,10 @@ export function needsOf({ file, settings }: Job, files: Files): Needs {
     command(visit) {
       const { verb, command, call, table } = visit;
       if (needsRealWorld(verb, command)) needs.realWorld ??= `it uses ${verb.name}`;
-      if (verb.needsSimulation) needs.simulation ??= `it uses ${verb.name}`;
-      if (verb.needsSimulation) needs.simulationAt ??= command.span;
+      if (verb.needsSimulation) {
+        needs.simulation ??= `it uses ${verb.name}`;
+        needs.simulationAt ??= command.span;
+      }
       if (verb.name === 'varnish' && settings.varnishd)
         needs.realWorld ??= 'it runs a real Varnish';
       if (verb.name !== 'include') return;

@@ -9,7 +9,7 @@ import { Includes } from './includes.js';
 import type { RunningScript } from './running-script.js';
 import { enclosing, Walker, type Visit } from './walk.js';
 
-/** No client runs by then, so only a daemon's own timers and background fetches can still act. */
+/** How long the end of a script waits for what may never come, such as a background fetch. */
 export const FINAL_WAIT_SECONDS = 5;
 
 /** The expectations that have not run when a script's last line has. */

@@ -1,6 +1,6 @@
 // Telling a slip of the pen from another name that is meant, where only the script can know.
 import type { Source } from '../language/source.js';
-import { isSlipOf } from '../language/suggest.js';
+import { hasSameLetters, isSlipOf } from '../language/suggest.js';
 import type { Word } from '../language/word.js';
 
 /** Shorter words are too often one letter from another. Two letters that change places are rarer. */
@@ -20,8 +20,7 @@ export function isMisspelling(written: string, meant: string): boolean {
   if (one.startsWith(other) || other.startsWith(one) || !isSlipOf(one, other)) return false;
   if (one.replace(/\d/g, '') === other.replace(/\d/g, '')) return false;
   const words = one.split(SEPARATOR);
-  const isJumbled = [...one].sort().join() === [...other].sort().join();
-  const shortest = isJumbled ? SHORTEST_JUMBLED_WORD : SHORTEST_MISSPELLED_WORD;
+  const shortest = hasSameLetters(one, other) ? SHORTEST_JUMBLED_WORD : SHORTEST_MISSPELLED_WORD;
   return other
     .split(SEPARATOR)
     .some((each, index) => each !== words[index] && each.length >= shortest);

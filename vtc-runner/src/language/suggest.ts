@@ -5,8 +5,13 @@ export function isSlipOf(written: string, meant: string): boolean {
   const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
   if (Math.abs(one.length - other.length) > 1) return false;
   const edits = distance(one, other);
+  return edits <= 1 || (edits === 2 && hasSameLetters(one, other));
+}
+
+/** In any order. */
+export function hasSameLetters(one: string, other: string): boolean {
   const letters = (text: string): string => [...text].sort().join('');
-  return edits <= 1 || (edits === 2 && letters(one) === letters(other));
+  return letters(one) === letters(other);
 }
 
 /** A hint that names the nearest candidate, if one is near enough to be what was meant. */

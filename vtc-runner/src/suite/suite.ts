@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { EXCUSE } from '../../../reports/src/excuse.js';
 import { outcomeOf } from '../../../reports/src/outcome.js';
 import {
   REPORT_VERSION,
@@ -146,7 +147,7 @@ function expectedDurations({ files, durationOf, bail, settings }: Plan, lanes: n
 
 /** It has no line to run it again, since a file that is named by itself does run. */
 function misnamedResult(job: Job, complaint: Diagnostic): TestResult {
-  const hint = `${complaint.hint} --lenient excuses this.`;
+  const hint = `${complaint.hint} ${EXCUSE}`;
   const result: TestResult = {
     file: job.file,
     status: 'failed',

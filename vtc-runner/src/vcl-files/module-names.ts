@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import { BUNDLED_MODULE_NAMES } from '../../../daemon/src/index.js';
+import { hasSameLetters } from '../language/suggest.js';
 
 /** Modules of others, whose names happen to be near one of ours. */
 const LOOKALIKES = ['throttle', 'ykey'];
@@ -11,10 +12,9 @@ const LONG_NAME = 6;
 export function meantModule(name: string): string | undefined {
   if (BUNDLED_MODULE_NAMES.includes(name) || LOOKALIKES.includes(name)) return undefined;
   const typed = name.toLowerCase().replace(/^(lib)?vmod[_-]/, '');
-  const letters = (word: string): string => [...word].sort().join('');
   const edits = (known: string): number => distance(typed, known);
   const allowed = (known: string): number =>
-    typed.length >= LONG_NAME || letters(typed) === letters(known) ? 2 : 1;
+    typed.length >= LONG_NAME || hasSameLetters(typed, known) ? 2 : 1;
   const near = BUNDLED_MODULE_NAMES.filter((known) => edits(known) <= allowed(known));
   return near.sort((one, other) => edits(one) - edits(other))[0];
 }

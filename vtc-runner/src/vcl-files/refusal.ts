@@ -1,5 +1,4 @@
 // Why a tree cannot be deployed, in terms of the user's files.
-import { ExpectationFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
 import { toBytes, type Span } from '../language/source.js';
 import { aclMistakes } from './acls.js';
@@ -8,6 +7,7 @@ import { locateInTree, withOwnNames } from './copy.js';
 import { meantModule } from './module-names.js';
 import { importsOf } from './modules.js';
 import { declarations, type Mistake, type Piece } from './piece.js';
+import { refuseForProduction } from './production.js';
 import type { VclTree } from './tree.js';
 
 const MAXIMUM_LISTED_MISTAKES = 100;
@@ -24,7 +24,7 @@ export function refuseHiddenMistakes(pieces: readonly Piece[]): void {
   const listed = others.slice(0, MAXIMUM_LISTED_MISTAKES).map(({ at, message, hint }) => {
     return `${toBytes(at.source.path)}:${places.line(at)}: ${message}. ${hint}`;
   });
-  throw new ExpectationFailure(`Production would refuse this VCL: ${first.message}`, {
+  refuseForProduction(first.message, {
     ...first,
     details: others.length > 0 ? [`And ${others.length} more:`, ...listed] : undefined,
   });

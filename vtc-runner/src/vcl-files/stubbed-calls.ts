@@ -1,7 +1,7 @@
 // A stub takes a call out of the copy. The call's mistakes must not go with it.
-import { ExpectationFailure } from '../language/errors.js';
 import type { ModuleCall } from './modules.js';
 import { argumentLists, declarations, spelled, startsWith, type Piece } from './piece.js';
+import { refuseForProduction } from './production.js';
 
 const VARIABLE_ROOTS = /^(req|req_top|bereq|beresp|obj|resp|client|server|local|remote|sess)$/;
 const STATEMENT_BOUNDS = ['{', '}', ';'];
@@ -42,12 +42,8 @@ export function keepChecks(
 
 function refuseMisplaced(call: ModuleCall, sub: string | undefined, isImported: boolean): void {
   const { name, role, pieces, from } = call;
-  const refuse = (message: string, hint: string): never => {
-    throw new ExpectationFailure(`Production would refuse this VCL: ${message}`, {
-      at: pieces[0].span,
-      hint,
-    });
-  };
+  const refuse = (message: string, hint: string): never =>
+    refuseForProduction(message, { at: pieces[0].span, hint });
   if (sub === undefined) refuse(`${name} is called outside a subroutine`, 'Move it into one.');
   if (role !== 'value' && pieces.at(-1)!.kind !== ';')
     refuse(`the call of ${name} lacks its semicolon`, 'Add one after its ")".');

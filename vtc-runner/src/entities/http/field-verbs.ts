@@ -47,11 +47,11 @@ function expectVerb<C extends PeerContext>(fields: Fields<C>, help: string): Ver
   function compare(
     context: C,
     relation: readonly Word[],
-    resolve: (word: Word) => string | undefined,
+    actual: string | undefined,
+    expected: string | undefined,
   ): void {
     const [left, operator, right] = relation;
     const { peer, reception = peer.reception } = context;
-    const [actual, expected] = [resolve(left), resolve(right)];
     // What has really come is no mistake, however odd it is.
     const isBorneOut =
       operator.text === '==' &&
@@ -70,7 +70,7 @@ function expectVerb<C extends PeerContext>(fields: Fields<C>, help: string): Ver
       await read(context, fields, relation[0]),
       await read(context, fields, relation[2]),
     ];
-    compare(context, relation, (word) => (word === relation[0] ? left : right));
+    compare(context, relation, left, right);
   }
 
   return peerVerb<void, C>({
@@ -94,7 +94,12 @@ function expectVerb<C extends PeerContext>(fields: Fields<C>, help: string): Ver
     run(context, { values }) {
       return values.some(isAdded)
         ? compareAdded(context, values)
-        : compare(context, values, (word) => fields.resolve(context, word));
+        : compare(
+            context,
+            values,
+            fields.resolve(context, values[0]),
+            fields.resolve(context, values[2]),
+          );
     },
   });
 }

@@ -69,6 +69,9 @@ export type Handling = 'hit' | 'stale hit' | 'miss' | 'pass' | 'fetch' | 'pipe' 
 /** Why a script may fail on vtcd, whatever its VCL. */
 export type Doubt = 'cutRecord' | 'interimResponse';
 
+export const CURL_PARTIAL_FILE = 18;
+export const CURL_STREAM_ERROR = 92;
+
 export interface Report {
   /** The exit code of curl, or 0 for a whole response that is the cache's own error page. */
   readonly code: number;

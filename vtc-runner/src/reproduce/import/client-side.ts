@@ -1,7 +1,14 @@
 // Gives fetches and objects to a capture that has only what clients sent and got.
 import type { Capture, Exchange, Fetch, Header, Request, Response } from './capture.js';
 import { applyReport } from './curl/failures.js';
-import { isGzipped, maximumAge, valueOf, without } from './headers.js';
+import {
+  DEFAULT_GRACE_SECONDS,
+  DEFAULT_TTL_SECONDS,
+  isGzipped,
+  maximumAge,
+  valueOf,
+  without,
+} from './headers.js';
 import { marksOf, shownHandling, withoutMarks } from './hit-marks.js';
 import {
   ADDED_BY_CACHES,
@@ -12,9 +19,6 @@ import {
 } from './origin.js';
 import { applyRefusal } from './refusals.js';
 import type { ReportedVcl } from './vcl.js';
-
-const DEFAULT_TTL_SECONDS = 120;
-const DEFAULT_GRACE_SECONDS = 10;
 
 /** For HAR and curl, which show neither a backend nor whether there was a cache at all. */
 export function addOrigin(capture: Capture, vcl: ReportedVcl | undefined): void {

@@ -81,6 +81,10 @@ export function hasBody(request: Request, { status }: Response): boolean {
   return request.method !== 'HEAD' && status >= 200 && status !== 204 && status !== 304;
 }
 
+/** What a cache takes for a response that says nothing of its lifetime. */
+export const DEFAULT_TTL_SECONDS = 120;
+export const DEFAULT_GRACE_SECONDS = 10;
+
 /** What `Cache-Control` allows a shared cache, in seconds. */
 export function maximumAge(response: Response): number | undefined {
   const control = valuesOf(response, 'cache-control').join();

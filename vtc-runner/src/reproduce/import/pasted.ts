@@ -3,6 +3,9 @@ import { toBytes } from '../../language/source.js';
 import { MAXIMUM_LINE_BYTES } from './limits.js';
 import type { Notes } from './notes.js';
 
+/** No program wraps lines that are shorter. */
+export const NARROWEST_WRAP = 60;
+
 export interface Line {
   readonly number: number;
   readonly text: string;

@@ -1,12 +1,11 @@
 // Requests that a cache refuses by itself, where only the client's side was seen.
-import type { Exchange, Header, Request } from './capture.js';
+import { CURL_STREAM_ERROR, type Exchange, type Header, type Request } from './capture.js';
 import { field, headerLine } from './faults/deeds.js';
 import type { Fault } from './faults/fault.js';
 import { TOKEN, valueOf } from './headers.js';
 import { plainResponse } from './origin.js';
 
 const BAD_REQUEST = 400;
-const CURL_STREAM_ERROR = 92;
 const CONTROL = /[\0-\x08\n-\x1f\x7f]/;
 
 const isMalformed = ([name, value]: Header): boolean => !TOKEN.test(name) || CONTROL.test(value);

@@ -1,5 +1,11 @@
 // From a passage to an exchange, with the importer's faults for what went wrong in it.
-import type { Exchange, Report, Request, Response } from '../import/capture.js';
+import {
+  CURL_PARTIAL_FILE,
+  type Exchange,
+  type Report,
+  type Request,
+  type Response,
+} from '../import/capture.js';
 import type { Fault } from '../import/faults/fault.js';
 import { valueOf, without } from '../import/headers.js';
 import { diagnose } from '../import/log/faults.js';
@@ -7,8 +13,6 @@ import type { LogRecord } from '../import/log/records.js';
 import { inferFetch, plainResponse } from '../import/origin.js';
 import type { Passage } from './tap.js';
 
-/** The importer's code for a body that ends early, which is curl's. */
-const PARTIAL_BODY = 18;
 const HAS_HEADERS: LogRecord = { tag: 'ReqHeader', text: '' };
 const REFUSED_HEAD: Fault = {
   by: 'client',
@@ -59,7 +63,7 @@ function refused(exchange: Exchange, seen: Response): Exchange {
 
 function cutShort(response: Response, bytes: number): Report {
   const total = valueOf(response, 'content-length');
-  return { code: PARTIAL_BODY, text: total ? `with ${bytes} out of ${total} bytes` : '' };
+  return { code: CURL_PARTIAL_FILE, text: total ? `with ${bytes} out of ${total} bytes` : '' };
 }
 
 function brokenUpload(exchange: Exchange, bytes: number): Exchange | undefined {

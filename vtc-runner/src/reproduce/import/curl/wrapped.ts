@@ -1,12 +1,9 @@
 // Joins the headers of `-v` that a terminal or a mail program has wrapped, and nothing else.
 import { MAXIMUM_LINE_BYTES } from '../limits.js';
 import type { Notes } from '../notes.js';
-import type { Line } from '../pasted.js';
+import { NARROWEST_WRAP, type Line } from '../pasted.js';
 import { findCommand } from './finding.js';
 import { headerIn, markOf, readsLikeProse } from './head-lines.js';
-
-/** No program wraps lines that are shorter. */
-const NARROWEST_WRAP = 60;
 
 /** Another line of curl, a gap, or a remark on the line above. */
 const NO_REST =

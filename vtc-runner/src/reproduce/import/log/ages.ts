@@ -1,11 +1,8 @@
 // How old the objects were whose fetches a log lacks, by what later requests found.
 import type { Fetch } from '../capture.js';
-import { maximumAge, valueOf } from '../headers.js';
+import { DEFAULT_GRACE_SECONDS, DEFAULT_TTL_SECONDS, maximumAge, valueOf } from '../headers.js';
 import { storedResponse } from './messages.js';
 import { fieldsOf, type Transaction } from './records.js';
-
-const DEFAULT_TTL_SECONDS = 120;
-const DEFAULT_GRACE_SECONDS = 10;
 
 /**
  * Gives a made-up fetch the TTL with which a stale hit at `now` finds it stale. If no earlier request

@@ -2,7 +2,7 @@
 import { LOG_TAG_NAMES } from '../../../../../daemon/src/index.js';
 import { trimSpace } from '../headers.js';
 import type { Notes } from '../notes.js';
-import { unquote, type Line } from '../pasted.js';
+import { NARROWEST_WRAP, unquote, type Line } from '../pasted.js';
 import { PLAIN_WORD, withoutPointer } from './pointers.js';
 import { HeaderRemarks, isOfFixedForm, withoutRemark } from './remarks.js';
 
@@ -42,9 +42,6 @@ const ELISION = /^[ [(<-]{0,9}(?:\.{3,9}|snip\w*|cut)[ \])>-]{0,9}$/i;
 const OWN_LINE_REMARK = /^[ \t]*(?:\^{2}|<-|<=|#+ |\/\/ )/;
 const TELLING_TAG =
   /^(?:Begin|(?:Req|Bereq)(?:Method|URL|Header)|(?:Resp|Beresp)Status|BogoHeader|FetchError)$/;
-
-/** No program wraps lines that are shorter. */
-const NARROWEST_WRAP = 60;
 
 function parseRecord(text: string, mayLackMark: boolean): LogLine['record'] {
   const marked = WITH_ID.exec(text) ?? GROUPED.exec(text);

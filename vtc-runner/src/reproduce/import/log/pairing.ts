@@ -149,8 +149,10 @@ export class Pairing {
   /** For a client's transaction whose request is missing. */
   private addBelow(root: Transaction): void {
     this.used.add(root);
-    const errors = unexplained(root).map((error) => `, and with it ${error}`);
-    this.notes.add(`skipped a transaction whose request is missing${errors.join('')}`, root.line);
+    this.notes.add(
+      `skipped a transaction whose request is missing${errorsLostWith(root)}`,
+      root.line,
+    );
     for (const { kind, target } of this.links.from(root))
       if (kind === 'bereq' && target) this.addRoot(target);
   }
@@ -162,9 +164,8 @@ export class Pairing {
     const cached = sent && this.objects.cachedFor(sent);
     const fetches = sent ? this.objects.read(root, start) : [];
     if (!sent || (fetches.length === 0 && askedNoBackend(root))) {
-      const errors = unexplained(root).map((error) => `, and with it ${error}`);
       const why = sent ? 'asked no backend' : 'lacks its request';
-      return this.notes.add(`skipped a fetch that ${why}${errors.join('')}`, root.line);
+      return this.notes.add(`skipped a fetch that ${why}${errorsLostWith(root)}`, root.line);
     }
     if (fetches.length === 0)
       this.notes.add('this fetch is cut off, so its response is made up', root.line);
@@ -299,4 +300,11 @@ export class Pairing {
     this.exchanges.push(priming);
     return fetch;
   }
+}
+
+/** Ends the note on a transaction that is skipped. */
+function errorsLostWith(root: Transaction): string {
+  return unexplained(root)
+    .map((error) => `, and with it ${error}`)
+    .join('');
 }

@@ -1,6 +1,6 @@
 // The blocks of the fake clients.
 import { isIPv6 } from 'node:net';
-import { brokenStream, type Exchange } from '../capture.js';
+import { brokenStream, CURL_PARTIAL_FILE, type Exchange } from '../capture.js';
 import { asksToClose, hasBody, valueOf } from '../headers.js';
 import type { Expectations } from './expectations.js';
 import { sendHttp2Request, sendRequest } from './messages.js';
@@ -9,7 +9,6 @@ import { block, comment } from './words.js';
 /** A fake HTTP/2 client opens no window, and sends a body as one frame. */
 const HTTP2_RESPONSE_BYTES = 60_000;
 const HTTP2_REQUEST_BYTES = 16_000;
-const CURL_PARTIAL_FILE = 18;
 
 export function usesHttp2(exchange: Exchange): boolean {
   const { request, response, source, fault } = exchange;
