@@ -5,8 +5,8 @@ const THROUGH_HOST = 'Reach the operating system through Host, so that the simul
 
 /** The host implementations, and code that is real by nature and never simulated. */
 const REAL_WORLD = [
-  'daemon/src/host/node/**',
-  'daemon/src/tools/**',
+  'daemon/src/base/host/node/**',
+  'daemon/src/programs/tools/**',
   'vtc-runner/src/{cli,init,library,suite,simulation,reproduce,conform}/**',
   'vtc-runner/src/entities/{shell,process,haproxy,syslog,load}{.ts,/**}',
   'vtc-runner/src/entities/varnish/real/**',
@@ -32,7 +32,7 @@ const DAEMON_STANDS_ALONE = forbid(
 const LAYERS = [
   { files: 'daemon/src/**', forbidden: [DAEMON_STANDS_ALONE] },
   {
-    files: 'daemon/src/{http,http1,http2,proxy-protocol}/**',
+    files: 'daemon/src/protocols/**',
     forbidden: [
       DAEMON_STANDS_ALONE,
       forbid(
@@ -42,7 +42,7 @@ const LAYERS = [
     ],
   },
   {
-    files: 'daemon/src/{cache,storage,rows}/**',
+    files: 'daemon/src/{services/cache,services/storage,base/rows}/**',
     forbidden: [
       DAEMON_STANDS_ALONE,
       forbid(

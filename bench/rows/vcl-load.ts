@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
-import { ResponseDecoder } from '../../daemon/src/cli/framing.js';
+import { ResponseDecoder } from '../../daemon/src/facts/cli/framing.js';
 import { interleave, type Row } from '../row.js';
 import { type Server, startVarnish, startVtcd } from '../support/servers.js';
 

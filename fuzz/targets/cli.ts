@@ -1,14 +1,14 @@
-import { encodeResponse, ResponseDecoder } from '../../daemon/src/cli/framing.js';
-import { CommandReader, type ReceivedCommand } from '../../daemon/src/cli/reader.js';
-import { CliError } from '../../daemon/src/cli/status.js';
-import { quoteWord, splitWords } from '../../daemon/src/cli/words.js';
+import { encodeResponse, ResponseDecoder } from '../../daemon/src/facts/cli/framing.js';
+import { CommandReader, type ReceivedCommand } from '../../daemon/src/facts/cli/reader.js';
+import { CliError } from '../../daemon/src/facts/cli/status.js';
+import { quoteWord, splitWords } from '../../daemon/src/facts/cli/words.js';
 import {
   createParameters,
   definitionOf,
   isParameterName,
   PARAMETER_NAMES,
   ParameterError,
-} from '../../daemon/src/tables/parameters.js';
+} from '../../daemon/src/facts/tables/parameters.js';
 import type { Target } from '../engine/target.js';
 import { expectSame, fromCases, inPieces, orRefusal, wholeAndSplit } from './support.js';
 

@@ -1,5 +1,5 @@
 import { ok } from 'node:assert';
-import { Flag, FrameType, PREFACE } from '../../daemon/src/http2/frames.js';
+import { Flag, FrameType, PREFACE } from '../../daemon/src/protocols/http2/frames.js';
 import { HeaderTable } from '../../vtc-runner/src/wire/hpack-table.js';
 import { decodeBlock } from '../../vtc-runner/src/wire/hpack.js';
 import type { Target } from '../engine/target.js';

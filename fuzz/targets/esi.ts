@@ -1,6 +1,6 @@
 import { ok } from 'node:assert';
-import { EsiParser, type Mark } from '../../daemon/src/filters/esi/parser.js';
-import { createParameters, type Parameters } from '../../daemon/src/tables/parameters.js';
+import { EsiParser, type Mark } from '../../daemon/src/services/filters/esi/parser.js';
+import { createParameters, type Parameters } from '../../daemon/src/facts/tables/parameters.js';
 import type { Target } from '../engine/target.js';
 import { ESI_PAGE } from './http1-messages.js';
 import { expectSame, fromCases, wholeAndSplit } from './support.js';

@@ -1,6 +1,6 @@
-import { ConnectionError } from '../../daemon/src/http2/errors.js';
-import { HpackDecoder } from '../../daemon/src/http2/hpack/decoder.js';
-import { encodeField } from '../../daemon/src/http2/hpack/encoder.js';
+import { ConnectionError } from '../../daemon/src/protocols/http2/errors.js';
+import { HpackDecoder } from '../../daemon/src/protocols/http2/hpack/decoder.js';
+import { encodeField } from '../../daemon/src/protocols/http2/hpack/encoder.js';
 import { type Field, HeaderTable } from '../../vtc-runner/src/wire/hpack-table.js';
 import { decodeBlock } from '../../vtc-runner/src/wire/hpack.js';
 import { WireError } from '../../vtc-runner/src/wire/parser.js';

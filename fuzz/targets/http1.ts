@@ -1,11 +1,11 @@
 import { ok } from 'node:assert';
-import { BodyFailure, END, WAIT } from '../../daemon/src/http/body.js';
-import { ByteQueue } from '../../daemon/src/http1/byte-queue.js';
-import { ChunkedDecoder } from '../../daemon/src/http1/chunked.js';
-import { declaredFraming, type Framing } from '../../daemon/src/http1/framing.js';
-import { BadHead, peekHead, skipWhitespace } from '../../daemon/src/http1/head-parser.js';
-import { parseRequest } from '../../daemon/src/http1/request-head.js';
-import { parseResponse } from '../../daemon/src/http1/response-head.js';
+import { BodyFailure, END, WAIT } from '../../daemon/src/protocols/http/body.js';
+import { ByteQueue } from '../../daemon/src/protocols/http1/byte-queue.js';
+import { ChunkedDecoder } from '../../daemon/src/protocols/http1/chunked.js';
+import { declaredFraming, type Framing } from '../../daemon/src/protocols/http1/framing.js';
+import { BadHead, peekHead, skipWhitespace } from '../../daemon/src/protocols/http1/head-parser.js';
+import { parseRequest } from '../../daemon/src/protocols/http1/request-head.js';
+import { parseResponse } from '../../daemon/src/protocols/http1/response-head.js';
 import * as peer from '../../vtc-runner/src/wire/http1.js';
 import { WireError } from '../../vtc-runner/src/wire/parser.js';
 import type { Target } from '../engine/target.js';

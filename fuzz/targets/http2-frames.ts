@@ -1,5 +1,5 @@
 // Seeds and frame-wise mutation for both HTTP/2 targets.
-import { FrameType, PREFACE } from '../../daemon/src/http2/frames.js';
+import { FrameType, PREFACE } from '../../daemon/src/protocols/http2/frames.js';
 import { HeaderTable } from '../../vtc-runner/src/wire/hpack-table.js';
 import { encodeLiteral } from '../../vtc-runner/src/wire/hpack.js';
 import { encodeNumber } from '../../vtc-runner/src/wire/parser.js';

@@ -1,16 +1,16 @@
 import { ok } from 'node:assert';
-import { ConnectionError } from '../../daemon/src/http2/errors.js';
-import { FrameReader } from '../../daemon/src/http2/frame-reader.js';
+import { ConnectionError } from '../../daemon/src/protocols/http2/errors.js';
+import { FrameReader } from '../../daemon/src/protocols/http2/frame-reader.js';
 import {
   contentOf,
   dependsOnItself,
   type Frame,
   FrameType,
   PREFACE,
-} from '../../daemon/src/http2/frames.js';
-import { HpackDecoder } from '../../daemon/src/http2/hpack/decoder.js';
-import { RequestHeadBuilder } from '../../daemon/src/http2/request-head.js';
-import { applySettings, DEFAULT_SETTINGS } from '../../daemon/src/http2/settings.js';
+} from '../../daemon/src/protocols/http2/frames.js';
+import { HpackDecoder } from '../../daemon/src/protocols/http2/hpack/decoder.js';
+import { RequestHeadBuilder } from '../../daemon/src/protocols/http2/request-head.js';
+import { applySettings, DEFAULT_SETTINGS } from '../../daemon/src/protocols/http2/settings.js';
 import { decodeContents, parseFrame } from '../../vtc-runner/src/wire/frames.js';
 import { WireError } from '../../vtc-runner/src/wire/parser.js';
 import type { Target } from '../engine/target.js';

@@ -1,6 +1,9 @@
 import { ok } from 'node:assert';
-import { decodeProxyHeader, type ProxyDecoding } from '../../daemon/src/proxy-protocol/decode.js';
-import { V2_FIXED_BYTES, V2_SIGNATURE } from '../../daemon/src/proxy-protocol/format.js';
+import {
+  decodeProxyHeader,
+  type ProxyDecoding,
+} from '../../daemon/src/protocols/proxy-protocol/decode.js';
+import { V2_FIXED_BYTES, V2_SIGNATURE } from '../../daemon/src/protocols/proxy-protocol/format.js';
 import { encodeNumber } from '../../vtc-runner/src/wire/parser.js';
 import { encodeProxy1, encodeProxy2 } from '../../vtc-runner/src/wire/proxy.js';
 import type { Target } from '../engine/target.js';

@@ -1,13 +1,13 @@
 import { ok } from 'node:assert';
-import { createParameters } from '../../daemon/src/tables/parameters.js';
+import { createParameters } from '../../daemon/src/facts/tables/parameters.js';
 import {
   compileQuery,
   QueryError,
   Side,
   Tag,
   type TransactionGroup,
-} from '../../daemon/src/telemetry/index.js';
-import { compileRegex, RegexLimitError } from '../../daemon/src/vcl/regex/regex.js';
+} from '../../daemon/src/facts/telemetry/index.js';
+import { compileRegex, RegexLimitError } from '../../daemon/src/base/regex/regex.js';
 import type { Target } from '../engine/target.js';
 import { fromCases, orRefusal } from './support.js';
 import { sealedWorld } from './sealed-world.js';

@@ -1,7 +1,7 @@
 import { ok } from 'node:assert';
 import { transformSync } from 'esbuild';
-import { createParameters } from '../../daemon/src/tables/parameters.js';
-import { compileVcl } from '../../daemon/src/vcl/index.js';
+import { createParameters } from '../../daemon/src/facts/tables/parameters.js';
+import { compileVcl } from '../../daemon/src/language/index.js';
 import type { Target } from '../engine/target.js';
 import { fromCases, projectFiles } from './support.js';
 import { sealedWorld } from './sealed-world.js';

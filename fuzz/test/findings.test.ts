@@ -1,11 +1,15 @@
 // Inputs that once crashed a parser or kept it busy for hours. The limit on a test's time is
 // thousands of times what each takes now.
 import { expect } from 'chai';
-import { ParameterError, parseBytes, parseSeconds } from '../../daemon/src/tables/parameters.js';
-import { BodyFailure, END } from '../../daemon/src/http/body.js';
-import { ByteQueue } from '../../daemon/src/http1/byte-queue.js';
-import { ChunkedDecoder } from '../../daemon/src/http1/chunked.js';
-import { parseReal } from '../../daemon/src/telemetry/query/syntax.js';
+import {
+  ParameterError,
+  parseBytes,
+  parseSeconds,
+} from '../../daemon/src/facts/tables/parameters.js';
+import { BodyFailure, END } from '../../daemon/src/protocols/http/body.js';
+import { ByteQueue } from '../../daemon/src/protocols/http1/byte-queue.js';
+import { ChunkedDecoder } from '../../daemon/src/protocols/http1/chunked.js';
+import { parseReal } from '../../daemon/src/facts/telemetry/query/syntax.js';
 import { checkScript } from '../../vtc-runner/src/check/check.js';
 import { importScript } from '../../vtc-runner/src/reproduce/import/index.js';
 import { sealedWorld } from '../targets/sealed-world.js';

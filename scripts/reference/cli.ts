@@ -1,4 +1,4 @@
-import { commandReference } from '../../daemon/src/manager/cli/command-table.js';
+import { commandReference } from '../../daemon/src/programs/manager/cli/command-table.js';
 
 export function render(): string {
   const commands = commandReference().map(

@@ -1,5 +1,5 @@
-import type { CounterFacts } from '../../daemon/src/tables/counter-facts.js';
-import { COUNTERS, type CounterKind } from '../../daemon/src/tables/counters.js';
+import type { CounterFacts } from '../../daemon/src/facts/tables/counter-facts.js';
+import { COUNTERS, type CounterKind } from '../../daemon/src/facts/tables/counters.js';
 
 const GROUPS: Record<CounterKind, [name: string, subject: string]> = {
   MGT: ['MGT', 'The manager. These last as long as it does.'],

@@ -1,5 +1,5 @@
-import { CLOSE_REASONS } from '../../daemon/src/tables/close-reasons.js';
-import { TAGS } from '../../daemon/src/tables/log-tags.js';
+import { CLOSE_REASONS } from '../../daemon/src/facts/tables/close-reasons.js';
+import { TAGS } from '../../daemon/src/facts/tables/log-tags.js';
 
 export function render(): string {
   const tags = Object.entries(TAGS).map(

@@ -1,9 +1,12 @@
-import { ALIASES, RETIRED_PARAMETERS } from '../../daemon/src/manager/parameters/aliases.js';
+import {
+  ALIASES,
+  RETIRED_PARAMETERS,
+} from '../../daemon/src/programs/manager/parameters/aliases.js';
 import {
   definitionOf,
   PARAMETER_NAMES,
   type ParameterName,
-} from '../../daemon/src/tables/parameters.js';
+} from '../../daemon/src/facts/tables/parameters.js';
 
 const EFFECTS = { effective: 'takes effect', accounted: 'accounted', none: 'no meaning here' };
 

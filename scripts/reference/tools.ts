@@ -1,10 +1,10 @@
-import { describeOptions } from '../../daemon/src/tools/common/tool.js';
-import { vtchist } from '../../daemon/src/tools/hist/vtchist.js';
-import { vtclog } from '../../daemon/src/tools/log/vtclog.js';
-import { vtcncsa } from '../../daemon/src/tools/ncsa/vtcncsa.js';
-import { KEY_BINDINGS } from '../../daemon/src/tools/stat/live-view.js';
-import { vtcstat } from '../../daemon/src/tools/stat/vtcstat.js';
-import { vtctop } from '../../daemon/src/tools/top/vtctop.js';
+import { describeOptions } from '../../daemon/src/programs/tools/common/tool.js';
+import { vtchist } from '../../daemon/src/programs/tools/hist/vtchist.js';
+import { vtclog } from '../../daemon/src/programs/tools/log/vtclog.js';
+import { vtcncsa } from '../../daemon/src/programs/tools/ncsa/vtcncsa.js';
+import { KEY_BINDINGS } from '../../daemon/src/programs/tools/stat/live-view.js';
+import { vtcstat } from '../../daemon/src/programs/tools/stat/vtcstat.js';
+import { vtctop } from '../../daemon/src/programs/tools/top/vtctop.js';
 
 function table(heading: string, rows: readonly (readonly [string, string])[]): string {
   const cell = (text: string): string => text.replaceAll('|', '\\|');

@@ -1,5 +1,9 @@
-import { PROTECTED_HEADERS, type Variable, VARIABLES } from '../../daemon/src/tables/variables.js';
-import { describeMask } from '../../daemon/src/vcl/subroutines.js';
+import {
+  PROTECTED_HEADERS,
+  type Variable,
+  VARIABLES,
+} from '../../daemon/src/vocabulary/variables/index.js';
+import { describeMask } from '../../daemon/src/facts/tables/vcl-subroutines.js';
 
 function row(variable: Variable): string {
   const { name, type, readable, writable, unsettable, help, onlySyntax, writableOnlyIn40 } =

@@ -1,4 +1,4 @@
-import { FLAGS } from '../../daemon/src/manager/startup/flags.js';
+import { FLAGS } from '../../daemon/src/programs/manager/startup/flags.js';
 
 export function render(): string {
   const flags = Object.entries(FLAGS).map(

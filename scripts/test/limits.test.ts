@@ -5,7 +5,7 @@ import {
   createParameters,
   definitionOf,
   isParameterName,
-} from '../../daemon/src/tables/parameters.js';
+} from '../../daemon/src/facts/tables/parameters.js';
 import { readConstants } from './constants.js';
 
 const SOUNDS_LIKE_A_LIMIT = /^(MAX|MAXIMUM|MOST|LONGEST|DEEPEST)_|_LIMIT$/;

@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ANY_PORT, failureOf, Stage } from '../../../daemon/test/host/hosts.js';
+import { ANY_PORT, failureOf, Stage } from '../../../daemon/test/base/host/hosts.js';
 import { shrink } from '../../src/simulation/shrink.js';
 import { Deadlock, SimulatedWorld } from '../../src/simulation/world/world.js';
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { runManager } from '../../../daemon/src/manager/index.js';
-import { runWorker } from '../../../daemon/src/worker/control/index.js';
+import { runManager } from '../../../daemon/src/programs/manager/index.js';
+import { runWorker } from '../../../daemon/src/programs/worker/index.js';
 import { runFiles, titled } from '../support/scripts.js';
 
 const programs = { vtcd: runManager, 'vtcd-worker': runWorker };

@@ -1,0 +1,59 @@
+import { posix } from 'node:path';
+import { type Host, SystemError } from './host/index.js';
+import { matchesGlob } from './glob.js';
+
+export interface FoundFile {
+  readonly path: string;
+  readonly text: string;
+}
+
+/** VCL spells a path in bytes; the host wants text. */
+export function toHostPath(path: string): string {
+  return Buffer.from(path, 'latin1').toString();
+}
+
+/** Where a name may be: itself if it is absolute, or else under each folder of `a:b:c`. */
+export function candidatesOn(searchPath: string, name: string): string[] {
+  if (name.startsWith('/')) return [name];
+  return searchPath.split(':').map((folder) => (folder ? posix.join(folder, name) : name));
+}
+
+/** The first that exists, or the reason why it cannot be read. */
+export function readFirst(host: Host, paths: readonly string[]): FoundFile | string {
+  let reason = 'No such file or directory';
+  for (const path of paths) {
+    try {
+      return { path, text: host.files.read(toHostPath(path)).toString('latin1') };
+    } catch (error) {
+      if (!(error instanceof SystemError)) throw error;
+      if (error.code !== 'ENOENT') reason = error.message;
+    }
+  }
+  return reason;
+}
+
+function namesIn(host: Host, folder: string): string[] {
+  try {
+    return host.files.list(toHostPath(folder)).map((name) => Buffer.from(name).toString('latin1'));
+  } catch (error) {
+    if (error instanceof SystemError) return [];
+    throw error;
+  }
+}
+
+/** The paths that an absolute pattern matches, sorted. */
+export function expandGlob(host: Host, pattern: string): string[] {
+  const segments = posix.normalize(pattern).split('/').slice(1);
+  let paths = [''];
+  segments.forEach((segment, index) => {
+    // A folder on the way need not be listable.
+    const isLiteral = index < segments.length - 1 && !/[*?[\\]/.test(segment);
+    const matches = (name: string): boolean => matchesGlob(segment, name, { period: true });
+    paths = paths.flatMap((folder) =>
+      (isLiteral ? [segment] : namesIn(host, `${folder}/`).filter(matches)).map(
+        (name) => `${folder}/${name}`,
+      ),
+    );
+  });
+  return paths.sort();
+}

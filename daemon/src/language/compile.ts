@@ -1,0 +1,63 @@
+import type { Host } from '../base/host/index.js';
+import type { Parameters } from '../facts/tables/parameters.js';
+import { check } from './check.js';
+import type { CompiledVcl, CompileResult } from './compiled-vcl.js';
+import { generate } from './generate/program.js';
+import { parseProgram } from './parse/program.js';
+import { CompileError } from './source/diagnostics.js';
+import { readProgram } from './source/includes.js';
+import { Unit } from './unit.js';
+
+export interface CompileOptions {
+  readonly host: Host;
+  readonly parameters: Parameters;
+  /** The names of the stores, `Transient` included. */
+  readonly stores: readonly string[];
+  /** The labels that exist. */
+  readonly labels: readonly string[];
+  /** The names of the listen sockets. */
+  readonly sockets?: readonly string[];
+}
+
+interface MainSource {
+  readonly name: string;
+  readonly text?: string;
+}
+
+function build(main: MainSource, unit: Unit): CompiledVcl {
+  const { sources, tokens } = readProgram(main, unit.options);
+  parseProgram(tokens, unit);
+  check(unit);
+  const defaultProbe = unit.probes.get('default');
+  return {
+    version: 1,
+    syntax: unit.syntax,
+    sources: sources.map(({ name, text }) => ({ name, text })),
+    modules: [...unit.modules.keys()],
+    userModules: unit.userModules,
+    labels: [...unit.labels],
+    backends: unit.backends.map((backend) => ({
+      ...backend,
+      probe: backend.probe ?? defaultProbe,
+    })),
+    defaultBackend: unit.defaultBackend?.name ?? '',
+    probes: [...unit.probes],
+    acls: unit.acls,
+    ...generate(unit),
+  };
+}
+
+/**
+ * Texts and names are Latin-1. Without `text`, `name` is a file, which is looked for on `vcl_path`
+ * unless it is absolute.
+ */
+export function compileVcl(main: MainSource, options: CompileOptions): CompileResult {
+  const unit = new Unit(options);
+  try {
+    const vcl = build(main, unit);
+    return { ok: true, vcl, messages: unit.warnings };
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    return { ok: false, messages: unit.warnings + error.message };
+  }
+}

@@ -1,0 +1,163 @@
+import { compileFunction } from 'node:vm';
+import type { BackendSet, Director } from '../../services/backend/index.js';
+import { Tag } from '../../facts/telemetry/writer.js';
+import { BUNDLED_MODULES } from '../../vocabulary/vmods/registry.js';
+import { userModule } from '../../vocabulary/vmods/user-modules.js';
+import type { Vmod, VmodEvent } from '../../transaction/modules/vmod.js';
+import type { Worker } from '../../programs/worker/worker.js';
+import type { CompiledVcl } from '../compiled-vcl.js';
+import { type ActionOf, type Subroutine, SUBROUTINES } from '../../facts/tables/vcl-subroutines.js';
+import { type CompiledSubroutine, entryPoint } from './calls.js';
+import type { VclContext } from '../../transaction/vcl-context.js';
+import { VclLoadError } from '../../transaction/vcl-failure.js';
+import { Housekeeping } from './housekeeping.js';
+import { type Instance, Linker } from './linker.js';
+
+/**
+ * One plain function for each built-in subroutine. It logs `VCL_call`, `VCL_return` and
+ * `VCL_Error`, counts `vcl_fail`, and throws nothing. After `suspended`, the action goes to the
+ * task's `resumeAfterVcl`, never from within the call.
+ */
+export type EntryPoints = {
+  readonly [S in Subroutine]: (context: VclContext) => ActionOf<S> | 'suspended';
+};
+
+function modulesOf({ modules, userModules }: CompiledVcl): Vmod[] {
+  return modules.flatMap((name) => {
+    const source = userModules.find((module) => module.name === name);
+    return source ? userModule(source) : BUNDLED_MODULES.filter((module) => module.name === name);
+  });
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A VCL in a worker. Its life: `init`, then `warm` and `cool` in turns, then `fini`. */
+export class Vcl {
+  subroutines!: EntryPoints;
+  /** Its backends, and the directors that modules make for it. */
+  readonly backends: BackendSet;
+  /** `backend default`, or else the first. Undefined for `none`. */
+  defaultBackend: Director | undefined = undefined;
+  /** What modules keep for this VCL. See `perVcl`. */
+  readonly moduleState = new Map<object, unknown>();
+  /** The tasks that use it. */
+  references = 0;
+  /** Called each time that the last reference goes. */
+  onIdle: (() => void) | undefined = undefined;
+  isWarm = false;
+
+  /** Those that have had their `load` event. */
+  private readonly modules: Vmod[] = [];
+  private instances: readonly Instance[] = [];
+
+  constructor(
+    readonly name: string,
+    readonly compiled: CompiledVcl,
+    readonly worker: Worker,
+  ) {
+    this.backends = worker.backends.createSet(name);
+  }
+
+  acquire(): this {
+    this.references++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.references === 0) this.onIdle?.();
+  }
+
+  /** Creates the backends and runs `vcl_init`. If that fails: cleans up, and throws `VclLoadError`. */
+  async init(): Promise<void> {
+    const task = new Housekeeping(this);
+    try {
+      this.link(task.context);
+    } catch (error) {
+      this.discard(task);
+      throw new VclLoadError(messageOf(error));
+    }
+    const action = await task.run('init');
+    task.end();
+    const missing = this.instances.find((instance) => !instance.exists);
+    if (action === 'ok' && !missing) return;
+    // vcl_init may have got half way, and left something for vcl_fini to undo.
+    await this.fini();
+    throw new VclLoadError(task.context.failure ?? `Object ${missing?.name} not initialized`);
+  }
+
+  /** Starts probes and backend counters. Throws `VclLoadError` if a module refuses. */
+  warm(): void {
+    if (this.isWarm) return;
+    const task = new Housekeeping(this);
+    const warmed: Vmod[] = [];
+    try {
+      for (const module of this.modules) {
+        module.events?.warm?.(task.context);
+        warmed.push(module);
+      }
+    } catch (error) {
+      this.notify(task, warmed, 'cold');
+      throw new VclLoadError(messageOf(error));
+    }
+    task.end();
+    this.isWarm = true;
+    this.backends.warm();
+  }
+
+  cool(): void {
+    if (!this.isWarm) return;
+    this.isWarm = false;
+    this.notify(new Housekeeping(this), this.modules, 'cold');
+    this.backends.cool();
+  }
+
+  /** Runs `vcl_fini`, and destroys objects and backends. */
+  async fini(): Promise<void> {
+    this.cool();
+    const task = new Housekeeping(this);
+    await task.run('fini');
+    task.end();
+    this.discard(task);
+  }
+
+  private link(context: VclContext): void {
+    const { compiled, backends } = this;
+    for (const module of modulesOf(compiled)) {
+      module.events?.load?.(context);
+      this.modules.push(module);
+    }
+    for (const definition of compiled.backends) backends.addBackend(definition);
+    this.defaultBackend = backends.find(compiled.defaultBackend);
+    const linker = new Linker(this, this.modules);
+    const program = compileFunction(compiled.code, ['link'], { filename: `vcl:${this.name}` });
+    const bodies = program(linker) as Record<Subroutine, CompiledSubroutine>;
+    const entries = SUBROUTINES.map((name) => [name, entryPoint(this, name, bodies[name])]);
+    this.subroutines = Object.fromEntries(entries) as EntryPoints;
+    this.instances = linker.instances;
+  }
+
+  private discard(task: Housekeeping): void {
+    for (const instance of this.instances.toReversed())
+      this.guarded(task, () => instance.destroy());
+    this.notify(task, this.modules, 'discard');
+    this.backends.discard();
+  }
+
+  /** For the events that a module cannot refuse. */
+  private notify(task: Housekeeping, modules: readonly Vmod[], event: VmodEvent): void {
+    for (const module of modules.toReversed()) {
+      this.guarded(task, () => module.events?.[event]?.(task.context));
+    }
+    task.end();
+  }
+
+  private guarded(task: Housekeeping, cleanUp: () => void): void {
+    try {
+      cleanUp();
+    } catch (error) {
+      task.log.text(Tag.VCL_Error, messageOf(error));
+    }
+  }
+}

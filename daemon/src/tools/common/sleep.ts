@@ -1,5 +1,0 @@
-import type { Host } from '../../host/index.js';
-
-export function sleep({ clock }: Host, seconds: number): Promise<void> {
-  return new Promise((resolve) => clock.after(seconds, resolve));
-}

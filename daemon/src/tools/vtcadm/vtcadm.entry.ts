@@ -1,4 +1,0 @@
-import { createNodeHost } from '../../host/node/index.js';
-import { runAdmin } from './main.js';
-
-void runAdmin(createNodeHost(), process.argv[1]);

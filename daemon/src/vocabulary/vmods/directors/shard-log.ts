@@ -1,0 +1,23 @@
+import { Tag } from '../../../facts/telemetry/writer.js';
+import type { VclContext } from '../../../transaction/modules/vmod.js';
+
+function about(name: string, message: string): string {
+  return `vmod_directors: shard ${name}: ${message}`;
+}
+
+export function failShard(context: VclContext, name: string, message: string): never {
+  context.fail(about(name, message));
+}
+
+export function logShardError(context: VclContext, name: string, message: string): void {
+  context.log.text(Tag.Error, about(name, message));
+}
+
+export function logShardNotice(context: VclContext, name: string, message: string): void {
+  context.log.text(Tag.Notice, about(name, message));
+}
+
+/** These belong to no transaction. In `vcl_init` the task's own log has none, and keeps the order. */
+export function logShardDebug({ worker, log, request, fetch }: VclContext, message: string): void {
+  (request || fetch ? worker.log : log).text(Tag.Debug, `vmod_directors: shard: ${message}`);
+}

@@ -1,0 +1,75 @@
+import { borrow } from '../../operations/operations.js';
+import { SystemError } from '../../../base/host/index.js';
+import { toHostPath } from '../../../base/search-path.js';
+import { perVcl, type VclContext, type VmodFunction } from '../../../transaction/modules/vmod.js';
+
+const filesRead = perVcl(() => new Map<string, { bytes: Buffer; text: string }>());
+
+function unlessUnreadable<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof SystemError) return undefined;
+    throw error;
+  }
+}
+
+function contentsOf(
+  context: VclContext,
+  path: string | undefined,
+): { bytes: Buffer; text: string } | undefined {
+  if (path === undefined) return undefined;
+  const files = filesRead(context);
+  if (!files.has(path)) {
+    const bytes = unlessUnreadable(() => context.worker.host.files.read(toHostPath(path)));
+    // A string ends at its first NUL.
+    if (bytes) files.set(path, { bytes, text: bytes.toString('latin1').split('\0', 1)[0] });
+  }
+  return files.get(path);
+}
+
+export const SYSTEM_FUNCTIONS: readonly VmodFunction[] = [
+  {
+    signature: 'STRING fileread(STRING)',
+    help: 'The text of a file, which is read once for each VCL. Unset if it cannot be read.',
+    call: (context, path: string | undefined) => contentsOf(context, path)?.text,
+  },
+  {
+    signature: 'BLOB blobread(STRING)',
+    help: 'As `fileread`, for any bytes.',
+    call: (context, path: string | undefined) => contentsOf(context, path)?.bytes,
+  },
+  {
+    signature: 'BOOL file_exists(STRING path)',
+    help: 'Whether there is such a file now.',
+    call: ({ worker }, path: string = '') =>
+      unlessUnreadable(() => worker.host.files.status(toHostPath(path))) !== undefined,
+  },
+  {
+    signature: 'STRING getenv(STRING name)',
+    help: 'An environment variable of the daemon, or unset.',
+    call({ worker }, name: string = '') {
+      const { environment } = worker.host.processes;
+      const value = Object.hasOwn(environment, name) ? environment[name] : undefined;
+      return value && Buffer.from(value).toString('latin1');
+    },
+  },
+  {
+    signature: 'VOID syslog(INT priority, STRANDS s)',
+    help: 'Sends a line to syslog, if it fits in the workspace. `priority` is a facility plus a level.',
+    call({ worker, workspace }, priority: number, text: string) {
+      if (borrow(workspace, text.length + 1)) worker.host.processes.syslog(priority, text);
+    },
+  },
+  {
+    signature: 'TIME now()',
+    help: 'The time at this moment, unlike `now`.',
+    call: ({ worker }) => worker.host.clock.now(),
+  },
+  {
+    signature: 'REAL random(REAL lo, REAL hi)',
+    help: 'A random number between the two. Not fit for secrets.',
+    call: ({ worker }, low: number, high: number) =>
+      worker.random.fineFraction() * (high - low) + low,
+  },
+];
