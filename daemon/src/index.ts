@@ -5,6 +5,7 @@ export * from './base/host/index.js';
 export * from './base/host/node/index.js';
 export * from './facts/cli/index.js';
 export * from './facts/telemetry/index.js';
+export * from './base/bytes.js';
 export * from './base/once.js';
 export * from './base/version.js';
 export { matchesGlob } from './base/glob.js';

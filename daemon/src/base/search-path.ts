@@ -1,15 +1,16 @@
 import { posix } from 'node:path';
+import { asBytes, bytesOf, toBytes, toText, type Bytes } from './bytes.js';
 import { type Host, SystemError } from './host/index.js';
 import { matchesGlob } from './glob.js';
 
 export interface FoundFile {
   readonly path: string;
-  readonly text: string;
+  readonly text: Bytes;
 }
 
 /** VCL spells a path in bytes; the host wants text. */
 export function toHostPath(path: string): string {
-  return Buffer.from(path, 'latin1').toString();
+  return toText(asBytes(path));
 }
 
 /** Where a name may be: itself if it is absolute, or else under each folder of `a:b:c`. */
@@ -23,7 +24,7 @@ export function readFirst(host: Host, paths: readonly string[]): FoundFile | str
   let reason = 'No such file or directory';
   for (const path of paths) {
     try {
-      return { path, text: host.files.read(toHostPath(path)).toString('latin1') };
+      return { path, text: bytesOf(host.files.read(toHostPath(path))) };
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
       if (error.code !== 'ENOENT') reason = error.message;
@@ -32,9 +33,9 @@ export function readFirst(host: Host, paths: readonly string[]): FoundFile | str
   return reason;
 }
 
-function namesIn(host: Host, folder: string): string[] {
+function namesIn(host: Host, folder: string): Bytes[] {
   try {
-    return host.files.list(toHostPath(folder)).map((name) => Buffer.from(name).toString('latin1'));
+    return host.files.list(toHostPath(folder)).map(toBytes);
   } catch (error) {
     if (error instanceof SystemError) return [];
     throw error;
@@ -42,7 +43,7 @@ function namesIn(host: Host, folder: string): string[] {
 }
 
 /** The paths that an absolute pattern matches, sorted. */
-export function expandGlob(host: Host, pattern: string): string[] {
+export function expandGlob(host: Host, pattern: string): Bytes[] {
   const segments = posix.normalize(pattern).split('/').slice(1);
   let paths = [''];
   segments.forEach((segment, index) => {
@@ -55,5 +56,5 @@ export function expandGlob(host: Host, pattern: string): string[] {
       ),
     );
   });
-  return paths.sort();
+  return paths.sort().map(asBytes);
 }
