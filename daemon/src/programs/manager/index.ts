@@ -2,12 +2,12 @@ import { CliError } from '../../facts/cli/index.js';
 import { keepDebuggerShut } from '../../base/host/debugger.js';
 import { type Host, SystemError } from '../../base/host/index.js';
 import { StoreError } from '../../services/storage/index.js';
-import { Lifetime } from './lifetime.js';
+import { Lifetime } from './startup/lifetime.js';
 import { isBackgroundCopy, startBackgroundCopy } from './startup/background.js';
 import { boot, compileOnly } from './startup/boot.js';
 import { checkFlags, CommandLine } from './startup/flags.js';
 import { referenceFor, usage } from './startup/references.js';
-import { StartupError } from './startup/startup-error.js';
+import { StartupError } from './basics/startup-error.js';
 
 const EXIT_SYSTEM_ERROR = 1;
 const EXIT_BAD_CONFIGURATION = 2;

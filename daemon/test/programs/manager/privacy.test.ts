@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { SimulatedWorld } from '../../../../vtc-runner/src/simulation/world/world.js';
 import { Cache } from '../../../src/services/cache/index.js';
-import { enterJail } from '../../../src/programs/manager/jail.js';
+import { enterJail } from '../../../src/programs/manager/basics/jail.js';
 import { findWorkFolder } from '../../../src/control/work-folder.js';
 import { simulate } from './harness.js';
 

@@ -5,12 +5,11 @@ import { DEBUG_COMMANDS } from '../../../control/debug-commands.js';
 import { PARAMETER_COMMANDS } from '../parameters/commands.js';
 import { SOCKET_COMMANDS } from '../sockets/commands.js';
 import { VCL_COMMANDS } from '../vcl/commands.js';
-import { WORKER_COMMANDS } from '../workers/commands.js';
+import { WORKER_COMMANDS } from '../supervision/commands.js';
 import { FORMER_COMMANDS } from './former-commands.js';
 import { GENERAL_COMMANDS } from './general-commands.js';
-import type { ManagerCommand } from './manager-command.js';
 
-export const MANAGER_COMMANDS: readonly ManagerCommand[] = [
+const MANAGER_COMMANDS = [
   ...GENERAL_COMMANDS,
   ...FORMER_COMMANDS,
   ...PARAMETER_COMMANDS,

@@ -10,9 +10,12 @@ import {
   runCommand,
   UNKNOWN_REQUEST,
 } from '../../../facts/cli/index.js';
-import type { Daemon } from '../daemon.js';
-import { MANAGER_COMMANDS } from './command-table.js';
-import { bindCommand } from './manager-command.js';
+import type { Clock } from '../../../base/host/index.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { ChangeQueue } from '../basics/change-queue.js';
+import type { Journal } from '../basics/journal.js';
+import { bindCommand, type ManagerCommand } from '../basics/manager-command.js';
+import type { Roster } from '../workers/roster.js';
 
 const TRUNCATION_NOTICE = '!\n[response was truncated]\n';
 
@@ -21,11 +24,21 @@ const FOR_EVERY_WORKER = ['ban', 'backend.set_health'];
 
 /** Runs CLI commands: the manager's own here, and any other in the worker. */
 export class Console {
-  private readonly commands: ReadonlyMap<string, CliCommand>;
+  private readonly commands = new Map<string, CliCommand>();
 
-  constructor(private readonly daemon: Daemon) {
-    const bound = MANAGER_COMMANDS.map((command) => bindCommand(command, daemon));
-    this.commands = new Map(bound.map((command) => [command.name, command]));
+  constructor(
+    private readonly clock: Clock,
+    private readonly journal: Journal,
+    private readonly parameters: Parameters,
+    private readonly changes: ChangeQueue,
+    private readonly workers: Roster,
+  ) {}
+
+  add<Parts>(table: readonly ManagerCommand<Parts>[], parts: NoInfer<Parts>): void {
+    for (const row of table) {
+      const command = bindCommand(row, parts, this.changes);
+      this.commands.set(command.name, command);
+    }
   }
 
   /** `words` is an error for a line that could not be split. */
@@ -36,10 +49,7 @@ export class Console {
       return this.limit(await respond(() => this.dispatch(words)));
     } catch (error) {
       // One faulty command must not take the sockets down with the manager.
-      this.daemon.journal.write(
-        'Error',
-        `CLI command ${words[0]} failed: ${(error as Error).stack}`,
-      );
+      this.journal.write('Error', `CLI command ${words[0]} failed: ${(error as Error).stack}`);
       return { status: CliStatus.cannot, text: `Internal error: ${(error as Error).message}` };
     }
   }
@@ -47,7 +57,7 @@ export class Console {
   /** The worker's commands too, while one runs. */
   async describeAll(): Promise<CliDescription[]> {
     const own = [...this.commands.values()].map(describeCommand);
-    const workers = (await this.daemon.workers.current?.report())?.commands ?? [];
+    const workers = (await this.workers.current?.report())?.commands ?? [];
     return [...own, ...workers.filter(({ name }) => !this.commands.has(name))].sort((one, other) =>
       one.name < other.name ? -1 : 1,
     );
@@ -55,16 +65,16 @@ export class Console {
 
   private dispatch(words: readonly string[]): string | Promise<string> {
     const command = this.commands.get(words[0]);
-    if (command) return runCommand(command, words, this.daemon.host.clock.now());
+    if (command) return runCommand(command, words, this.clock.now());
     if (/^[A-Z]/.test(words[0])) {
       throw new CliError(CliStatus.unknown, `${UNKNOWN_REQUEST}all commands are in lower-case.\n`);
     }
-    return this.daemon.changes.run(() => this.forward(words));
+    return this.changes.run(() => this.forward(words));
   }
 
   /** Has the worker run a command. For use inside a change. */
   async forward(words: readonly string[]): Promise<string> {
-    const { current, all } = this.daemon.workers;
+    const { current, all } = this.workers;
     if (!current) {
       const text =
         "Unknown request in manager process (child not running).\nType 'help' for more info.";
@@ -78,7 +88,7 @@ export class Console {
   }
 
   private limit({ status, text }: CliResponse): CliResponse {
-    const limitBytes = this.daemon.parameters.values.cli_limit;
+    const limitBytes = this.parameters.cli_limit;
     if (text.length <= limitBytes) return { status, text };
     return {
       status: status === CliStatus.ok ? CliStatus.truncated : status,

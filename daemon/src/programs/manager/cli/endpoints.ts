@@ -4,16 +4,14 @@ import {
   resolveEndpoint,
   SystemError,
 } from '../../../base/host/index.js';
-import type { Daemon } from '../daemon.js';
-import { attempt } from '../startup/files.js';
-import { StartupError } from '../startup/startup-error.js';
-import { CliSession } from './session.js';
+import { attempt, StartupError } from '../basics/startup-error.js';
+import { type CliService, CliSession } from './session.js';
 
 const BACKLOG = 16;
 const MOST_SESSIONS = 128;
 const RECONNECT_SECONDS = 1;
 
-function resolveFlag({ host }: Daemon, flag: string, endpoint: string): InternetAddress[] {
+function resolveFlag({ host }: CliService, flag: string, endpoint: string): InternetAddress[] {
   return attempt(
     () => resolveEndpoint(host.network, endpoint, '0'),
     (cause) => `Could not resolve ${flag} argument to address\n\t${cause} (${endpoint})`,
@@ -22,23 +20,23 @@ function resolveFlag({ host }: Daemon, flag: string, endpoint: string): Internet
 
 /** `-T`: listens on each address of the endpoint that this machine has, and returns them. */
 export function offerCli(
-  daemon: Daemon,
+  service: CliService,
   endpoint: string,
   secretFile: string | undefined,
 ): string[] {
   let sessions = 0;
   const bound: string[] = [];
   let cause = 'no address';
-  for (const address of resolveFlag(daemon, '-T', endpoint)) {
+  for (const address of resolveFlag(service, '-T', endpoint)) {
     try {
-      const listener = daemon.host.network.listen(address, { backlog: BACKLOG });
+      const listener = service.host.network.listen(address, { backlog: BACKLOG });
       bound.push(formatAddress(listener.address));
       listener.startAccepting((connection) => {
         if (connection instanceof SystemError) return;
         if (sessions >= MOST_SESSIONS) return connection.abort();
         sessions++;
         const peer = `telnet ${formatAddress(connection.remote)}`;
-        new CliSession(daemon, connection, { peer, secretFile, onClose: () => sessions-- });
+        new CliSession(service, connection, { peer, secretFile, onClose: () => sessions-- });
       });
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
@@ -53,16 +51,20 @@ export function offerCli(
 }
 
 /** `-M`: connects to a master and serves it, again and again. */
-export function callMaster(daemon: Daemon, endpoint: string, secretFile: string | undefined): void {
-  const { network, clock } = daemon.host;
-  const addresses = resolveFlag(daemon, '-M', endpoint);
+export function callMaster(
+  service: CliService,
+  endpoint: string,
+  secretFile: string | undefined,
+): void {
+  const { network, clock } = service.host;
+  const addresses = resolveFlag(service, '-M', endpoint);
   let attempts = 0;
   const callLater = (): void => void clock.after(RECONNECT_SECONDS, call);
   function call(): void {
     const address = addresses[attempts++ % addresses.length];
     network.connect(address, (connection) => {
       if (connection instanceof SystemError) return callLater();
-      new CliSession(daemon, connection, {
+      new CliSession(service, connection, {
         peer: `master ${formatAddress(address)}`,
         secretFile,
         onClose: callLater,

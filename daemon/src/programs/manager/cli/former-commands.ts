@@ -1,9 +1,16 @@
 import { formatColumns } from '../../../facts/cli/index.js';
+import type { Host } from '../../../base/host/index.js';
 import { CounterView } from '../../../facts/telemetry/reading/counter-view.js';
-import type { Daemon } from '../daemon.js';
-import type { ManagerCommand } from './manager-command.js';
+import type { ManagerCommand } from '../basics/manager-command.js';
+import type { Console } from './console.js';
 
-function listCounters({ host, workFolder }: Daemon): string {
+interface FormerParts {
+  readonly host: Host;
+  readonly workFolder: string;
+  readonly console: Console;
+}
+
+function listCounters({ host, workFolder }: FormerParts): string {
   const view = new CounterView(host, workFolder);
   try {
     return formatColumns(view.read().map(({ name, value }) => [String(value).padStart(12), name]));
@@ -13,7 +20,7 @@ function listCounters({ host, workFolder }: Daemon): string {
 }
 
 /** Commands of 2009, kept out of `help`. */
-export const FORMER_COMMANDS: readonly ManagerCommand[] = [
+export const FORMER_COMMANDS: readonly ManagerCommand<FormerParts>[] = [
   {
     syntax: 'stats',
     help: 'List every counter. An older form of vtcstat -1.',

@@ -6,31 +6,22 @@ import {
   formatJson,
   UNKNOWN_REQUEST,
 } from '../../../facts/cli/index.js';
-import type { Daemon } from '../daemon.js';
-import { VERSION_LINE } from '../../../control/version-line.js';
-import type { ManagerCommand } from './manager-command.js';
+import type { Processes } from '../../../base/host/index.js';
+import type { StoreSpec } from '../../../services/storage/index.js';
+import type { ManagerCommand } from '../basics/manager-command.js';
+import type { Console } from './console.js';
 
-export function describePlatform({ host, jail, stores }: Daemon): string {
-  const { system, release, machine } = host.platform;
-  const flags = [`-j${jail.name}`, ...stores.map(({ kind }) => `-s${kind}`)];
-  return [system, release, machine, ...flags].join(',');
+interface GeneralParts {
+  readonly console: Console;
+  readonly greet: () => string;
+  readonly stores: readonly StoreSpec[];
+  readonly processes: Processes;
 }
 
-export function banner(daemon: Daemon): string {
-  const rule = '-'.repeat(29);
-  const lines = [
-    ...[rule, 'Varnish Cache CLI 1.0', rule],
-    describePlatform(daemon),
-    VERSION_LINE,
-    '',
-    "Type 'help' for command list.",
-    "Type 'quit' to close CLI session.",
-    ...(daemon.workers.current ? [] : ["Type 'start' to launch worker process."]),
-  ];
-  return `${lines.join('\n')}\n`;
-}
-
-async function help({ console }: Daemon, { arguments: [topic] }: CliRequest): Promise<string> {
+async function help(
+  { console }: GeneralParts,
+  { arguments: [topic] }: CliRequest,
+): Promise<string> {
   const commands = await console.describeAll();
   if (topic === undefined || topic === '-a' || topic === '-d') {
     const listed = commands.filter(
@@ -43,7 +34,7 @@ async function help({ console }: Daemon, { arguments: [topic] }: CliRequest): Pr
   return `${command.syntax}\n${command.help}\n`;
 }
 
-async function helpJson({ console }: Daemon, request: CliRequest): Promise<string> {
+async function helpJson({ console }: GeneralParts, request: CliRequest): Promise<string> {
   const rows = (await console.describeAll()).map((command) => ({
     request: command.name,
     syntax: command.syntax,
@@ -57,7 +48,7 @@ async function helpJson({ console }: Daemon, request: CliRequest): Promise<strin
   return formatJson(request, rows);
 }
 
-export const GENERAL_COMMANDS: readonly ManagerCommand[] = [
+export const GENERAL_COMMANDS: readonly ManagerCommand<GeneralParts>[] = [
   {
     syntax: 'auth <response>',
     help: 'Answer the challenge, with the SHA-256 of: the challenge line, the secret, the challenge line.',
@@ -72,7 +63,7 @@ export const GENERAL_COMMANDS: readonly ManagerCommand[] = [
     help: 'Show the greeting.',
     arguments: [0, 0],
     isReadOnly: true,
-    run: banner,
+    run: ({ greet }) => greet(),
   },
   {
     syntax: 'help [-j|<command>]',
@@ -117,7 +108,7 @@ export const GENERAL_COMMANDS: readonly ManagerCommand[] = [
     help: 'Make the manager abort.',
     arguments: [0, 0],
     isDebug: true,
-    run({ host: { processes } }) {
+    run({ processes }) {
       processes.signal(processes.id, 'SIGABRT');
       return '';
     },

@@ -12,16 +12,27 @@ import {
 import {
   type Connection,
   type ConnectionHandler,
+  type Host,
   SystemError,
   type Timer,
 } from '../../../base/host/index.js';
-import type { Daemon } from '../daemon.js';
-import { banner } from './general-commands.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { Journal } from '../basics/journal.js';
+import type { Console } from './console.js';
 
 const CHALLENGE_LETTERS = 32;
 const MOST_BYTES_BEFORE_AUTHENTICATION = 1024;
 const LONGEST_COMMAND_BYTES = 16 * 1024 * 1024;
 const VCL_TEXT = /(vcl\.inline\S*\s+\S+)\s.*/s;
+
+/** What all the CLI sessions of a daemon have in common. */
+export interface CliService {
+  readonly host: Host;
+  readonly journal: Journal;
+  readonly parameters: Parameters;
+  readonly console: Console;
+  readonly greet: () => string;
+}
 
 export interface SessionOptions {
   /** Names the client in messages. */
@@ -44,21 +55,21 @@ export class CliSession implements ConnectionHandler {
   private whenDrained: (() => void) | undefined;
 
   constructor(
-    private readonly daemon: Daemon,
+    private readonly service: CliService,
     private readonly connection: Connection,
     private readonly options: SessionOptions,
   ) {
-    const { clock, random } = daemon.host;
+    const { clock, random } = service.host;
     this.authenticationDeadline = clock.timer(() => this.close());
     connection.setHandler(this);
     if (options.secretFile === undefined) {
-      connection.write(encodeResponse({ status: CliStatus.ok, text: banner(daemon) }));
+      connection.write(encodeResponse({ status: CliStatus.ok, text: service.greet() }));
       return;
     }
     this.challenge = String.fromCharCode(
       ...random.bytes(CHALLENGE_LETTERS).map((byte) => 97 + (byte % 26)),
     );
-    this.authenticationDeadline.set(daemon.parameters.values.cli_timeout);
+    this.authenticationDeadline.set(service.parameters.cli_timeout);
     const text = `${this.challenge}\n\nAuthentication required.\n`;
     connection.write(encodeResponse({ status: CliStatus.authenticate, text }));
   }
@@ -106,8 +117,8 @@ export class CliSession implements ConnectionHandler {
 
   private async answer({ line, words }: ReceivedCommand): Promise<CliResponse> {
     if (this.challenge !== undefined) return this.authenticate(this.challenge, words);
-    const { console, journal, parameters } = this.daemon;
-    const isRecorded = parameters.values.syslog_cli_traffic;
+    const { console, journal, parameters } = this.service;
+    const isRecorded = parameters.syslog_cli_traffic;
     if (isRecorded)
       journal.syslog('Info', `CLI ${this.options.peer} Rd ${line.replace(VCL_TEXT, '$1 ...')}`);
     const response = await console.execute(words);
@@ -124,25 +135,25 @@ export class CliSession implements ConnectionHandler {
       return { status: this.isOverLimit ? CliStatus.close : CliStatus.unknown, text };
     }
     if (!this.isRightAnswer(challenge, answer)) {
-      this.daemon.journal.write('Warning', `CLI Authentication failure from ${this.options.peer}`);
+      this.service.journal.write('Warning', `CLI Authentication failure from ${this.options.peer}`);
       return { status: CliStatus.close, text: '' };
     }
     this.challenge = undefined;
     this.authenticationDeadline.cancel();
-    return { status: CliStatus.ok, text: banner(this.daemon) };
+    return { status: CliStatus.ok, text: this.service.greet() };
   }
 
   private isRightAnswer(challenge: string, answer: string): boolean {
     const { secretFile = '' } = this.options;
     try {
       const expected = Buffer.from(
-        answerChallenge(challenge, this.daemon.host.files.read(secretFile)),
+        answerChallenge(challenge, this.service.host.files.read(secretFile)),
       );
       const given = Buffer.from(answer.toLowerCase());
       return given.length === expected.length && timingSafeEqual(given, expected);
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
-      this.daemon.journal.write(
+      this.service.journal.write(
         'Error',
         `Cannot open secret file (${secretFile}): ${error.message}`,
       );

@@ -6,11 +6,18 @@ import {
   formatJson,
 } from '../../../facts/cli/index.js';
 import { PARAMETER_NAMES } from '../../../facts/tables/parameters.js';
-import type { Daemon } from '../daemon.js';
-import type { ManagerCommand } from '../cli/manager-command.js';
+import type { ManagerCommand } from '../basics/manager-command.js';
+import type { Roster } from '../workers/roster.js';
 import { RETIRED_PARAMETERS } from './aliases.js';
 import { isDefault, showAsJson, showBriefly, showInFull } from './display.js';
 import type { ParameterStore, ParameterView } from './store.js';
+
+interface ParameterParts {
+  readonly parameters: ParameterStore;
+  readonly workers: Roster;
+  /** Puts a new value into effect in the manager. */
+  readonly onChange: (name: string) => void;
+}
 
 function select(store: ParameterStore, names: readonly string[]): ParameterView[] {
   const [name] = names;
@@ -20,7 +27,7 @@ function select(store: ParameterStore, names: readonly string[]): ParameterView[
   return name === undefined ? all : all.filter((view) => !isDefault(view));
 }
 
-function show({ parameters }: Daemon, request: CliRequest): string {
+function show({ parameters }: ParameterParts, request: CliRequest): string {
   const isLong = request.arguments[0] === '-l';
   const names = request.arguments.slice(isLong ? 1 : 0);
   const isInFull = isLong || names.some((name) => name !== 'changed');
@@ -29,7 +36,11 @@ function show({ parameters }: Daemon, request: CliRequest): string {
     .join('');
 }
 
-function showJson({ parameters }: Daemon, request: CliRequest, names = request.arguments): string {
+function showJson(
+  { parameters }: ParameterParts,
+  request: CliRequest,
+  names = request.arguments,
+): string {
   if (names.includes('-l')) throw badArgument('-l not permitted with param.show -j');
   const known = names.filter((name) => !RETIRED_PARAMETERS.includes(name));
   const views = known.length < names.length ? [] : select(parameters, names);
@@ -39,12 +50,14 @@ function showJson({ parameters }: Daemon, request: CliRequest, names = request.a
   );
 }
 
-async function change(daemon: Daemon, [name = '', text]: readonly string[]): Promise<string> {
-  const { parameters, workers } = daemon;
+async function change(
+  parts: ParameterParts,
+  [name = '', text]: readonly string[],
+): Promise<string> {
+  const { parameters, workers, onChange } = parts;
   const remark = text === undefined ? parameters.reset(name) : parameters.set(name, text);
   if (remark) return remark;
-  daemon.sockets.applyParameters();
-  if (name === 'auto_restart') workers.scheduleRevival();
+  onChange(name);
   await workers.tellAll({
     kind: 'setParameters',
     parametersJson: JSON.stringify(parameters.values),
@@ -57,14 +70,14 @@ async function change(daemon: Daemon, [name = '', text]: readonly string[]): Pro
 }
 
 const CHANGING = {
-  run: (daemon: Daemon, request: CliRequest) => change(daemon, request.arguments),
-  async runJson(daemon: Daemon, request: CliRequest): Promise<string> {
-    await change(daemon, request.arguments);
-    return showJson(daemon, request, request.arguments.slice(0, 1));
+  run: (parts: ParameterParts, request: CliRequest) => change(parts, request.arguments),
+  async runJson(parts: ParameterParts, request: CliRequest): Promise<string> {
+    await change(parts, request.arguments);
+    return showJson(parts, request, request.arguments.slice(0, 1));
   },
 };
 
-export const PARAMETER_COMMANDS: readonly ManagerCommand[] = [
+export const PARAMETER_COMMANDS: readonly ManagerCommand<ParameterParts>[] = [
   {
     syntax: 'param.show [-l|-j] [<param>|changed]',
     help: 'Show one parameter, those that differ from their defaults, or all. -l adds their help.',

@@ -1,24 +1,14 @@
 import { badArgument, type CliRequest, formatJson, quoteWord } from '../../../facts/cli/index.js';
-import { formatAddress } from '../../../base/host/index.js';
+import { type Accounts, formatAddress } from '../../../base/host/index.js';
 import { parseSeconds } from '../../../facts/tables/parameters.js';
-import type { ManagerCommand } from '../cli/manager-command.js';
-import type { Daemon } from '../daemon.js';
+import type { SocketRow } from '../../../control/list-rows.js';
+import type { ManagerCommand } from '../basics/manager-command.js';
 import { parseSocketCommand } from './definition.js';
 import { isServing, type ManagedSocket, type SocketTable } from './table.js';
 
-/** A row of `socket.list`, with the field names of its JSON form. */
-export interface SocketRow {
-  readonly name: string;
-  readonly state: string;
-  readonly fd: number | null;
-  readonly bound_address: string | null;
-  readonly endpoint: string;
-  readonly endpoint_options: readonly string[];
-  readonly proto: string;
-  readonly proto_options: readonly string[];
-  readonly acceptor: string;
-  readonly acceptor_options: readonly string[];
-  readonly connections: number;
+interface SocketParts {
+  readonly sockets: SocketTable;
+  readonly accounts: Accounts;
 }
 
 async function listSockets(table: SocketTable): Promise<SocketRow[]> {
@@ -57,12 +47,12 @@ function select(table: SocketTable, names: readonly string[]): ManagedSocket[] {
   return names.length === 0 ? table.all : [table.get(names[0])];
 }
 
-async function open({ sockets }: Daemon, request: CliRequest): Promise<string> {
+async function open({ sockets }: SocketParts, request: CliRequest): Promise<string> {
   await sockets.open(select(sockets, request.arguments));
   return '';
 }
 
-async function close({ sockets }: Daemon, { arguments: words }: CliRequest): Promise<string> {
+async function close({ sockets }: SocketParts, { arguments: words }: CliRequest): Promise<string> {
   const hasGrace = words[0] === '-g';
   const graceSeconds = hasGrace ? parseSeconds(words[1] ?? '') : 0;
   if (graceSeconds === undefined || graceSeconds < 0) {
@@ -73,7 +63,7 @@ async function close({ sockets }: Daemon, { arguments: words }: CliRequest): Pro
   return '';
 }
 
-function listAddresses({ sockets }: Daemon): string {
+function listAddresses({ sockets }: SocketParts): string {
   const lines = sockets.all.filter(isServing).flatMap(({ definition, bindings }) =>
     bindings.map(({ address }) => {
       const place =
@@ -87,7 +77,7 @@ function listAddresses({ sockets }: Daemon): string {
 const SOCKET_OPTIONS =
   '[-p proto [-o option]...] [-a acceptor [-o option]...] name endpoint [endpoint_option]...';
 
-export const SOCKET_COMMANDS: readonly ManagerCommand[] = [
+export const SOCKET_COMMANDS: readonly ManagerCommand<SocketParts>[] = [
   {
     syntax: 'traffic.accept',
     help: 'Open every socket, at the address that it had. If one is taken, none is opened.',
@@ -143,11 +133,11 @@ export const SOCKET_COMMANDS: readonly ManagerCommand[] = [
       'default, with the option depth=N. The endpoint is an address and port, @abstract, or a ' +
       'path with user=, group= and mode=.',
     arguments: [2, Infinity],
-    async run({ sockets, host }, request) {
+    async run({ sockets, accounts }, request) {
       const { definition, isClosed } = parseSocketCommand(
         'socket.add',
         request.arguments,
-        host.accounts,
+        accounts,
       );
       await sockets.add(definition, isClosed);
       return '';
@@ -159,9 +149,9 @@ export const SOCKET_COMMANDS: readonly ManagerCommand[] = [
       'Define a socket anew, as socket.add would. The new endpoint is bound before the old is ' +
       'closed; if that fails, nothing changes.',
     arguments: [2, Infinity],
-    async run({ sockets, host }, request) {
+    async run({ sockets, accounts }, request) {
       await sockets.modify(
-        parseSocketCommand('socket.mod', request.arguments, host.accounts).definition,
+        parseSocketCommand('socket.mod', request.arguments, accounts).definition,
       );
       return '';
     },

@@ -1,9 +1,11 @@
 import { badArgument, cannotDo } from '../../../facts/cli/index.js';
-import type { Timer } from '../../../base/host/index.js';
+import type { Host, Timer } from '../../../base/host/index.js';
 import type { SocketState } from '../../../transaction/listen-socket.js';
 import type { Order } from '../../../control/protocol.js';
 import type { Retirement } from '../../../transaction/workload/retirement.js';
-import type { Daemon } from '../daemon.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { ChangeQueue } from '../basics/change-queue.js';
+import type { Roster } from '../workers/roster.js';
 import type { WorkerProcess } from '../workers/worker-process.js';
 import { Binder, type Binding, isSameAddress } from './binder.js';
 import type { SocketDefinition } from './definition.js';
@@ -31,8 +33,13 @@ export class SocketTable {
   cooling: readonly ManagedSocket[] = [];
   private readonly sockets = new Map<string, ManagedSocket>();
 
-  constructor(private readonly daemon: Daemon) {
-    this.binder = new Binder(daemon.host, daemon.parameters.values);
+  constructor(
+    private readonly host: Host,
+    parameters: Parameters,
+    private readonly changes: ChangeQueue,
+    private readonly workers: Roster,
+  ) {
+    this.binder = new Binder(host, parameters);
   }
 
   get all(): ManagedSocket[] {
@@ -84,7 +91,7 @@ export class SocketTable {
 
   /** Goes on serving for a while, in a state that health checks can see. */
   async closeAfter(sockets: readonly ManagedSocket[], graceSeconds: number): Promise<void> {
-    const { host, changes } = this.daemon;
+    const { host, changes } = this;
     const timer = host.clock.after(graceSeconds, () => {
       // Some may have been opened, closed or given another grace since.
       void changes.run(() => this.close(sockets.filter((socket) => socket.grace === timer)));
@@ -149,14 +156,14 @@ export class SocketTable {
   }
 
   passTo(worker: WorkerProcess): Promise<void> {
-    return handOver(worker, this.all.filter(isServing), this.daemon.host.random);
+    return handOver(worker, this.all.filter(isServing), this.host.random);
   }
 
   /** The connections of each binding, over all workers. Forgets cooling sockets that have none. */
   async countConnections(): Promise<Map<number, number>> {
     const asked = this.cooling;
     const counts = new Map<number, number>();
-    for (const report of await this.daemon.workers.reports()) {
+    for (const report of await this.workers.reports()) {
       for (const [id, count] of report.connections) counts.set(id, (counts.get(id) ?? 0) + count);
     }
     const isInUse = (socket: ManagedSocket): boolean =>
@@ -169,7 +176,7 @@ export class SocketTable {
     const unbound = sockets
       .flatMap((socket) => socket.bindings)
       .filter((binding) => !binding.listener);
-    const { workers, host } = this.daemon;
+    const { workers, host } = this;
     try {
       const bound: BoundSocket[] = [];
       for (const { definition, bindings } of sockets) {
@@ -193,7 +200,7 @@ export class SocketTable {
   /** The worker's descriptor is the last to close, once it has accepted the backlog. */
   private closeBindings(bindings: readonly Binding[], retirement?: Retirement): Promise<void> {
     this.binder.release(bindings);
-    return this.daemon.workers.tellAll({
+    return this.workers.tellAll({
       kind: 'closeSockets',
       bindingIds: bindings.map(({ id }) => id),
       retirement,
@@ -201,7 +208,7 @@ export class SocketTable {
   }
 
   private publishStates(): Promise<void> {
-    return this.daemon.workers.tellAll(this.statesOrder);
+    return this.workers.tellAll(this.statesOrder);
   }
 
   private checkUnique({ name, endpoint }: SocketDefinition, bindings: readonly Binding[]): void {

@@ -1,12 +1,12 @@
-import { formatAddress } from '../../../base/host/index.js';
-import type { Daemon } from '../daemon.js';
+import { formatAddress, type Host } from '../../../base/host/index.js';
 import { parseListenFlags, type SocketDefinition } from '../sockets/definition.js';
-import { attempt } from './files.js';
+import type { SocketTable } from '../sockets/table.js';
+import { attempt } from '../basics/startup-error.js';
 
 const FIRST_INHERITED_DESCRIPTOR = 3;
 
 /** Takes over the sockets of systemd's socket activation, and returns the names that it gave. */
-function inheritSockets({ host, sockets }: Daemon): string[] {
+function inheritSockets(host: Host, sockets: SocketTable): string[] {
   const { LISTEN_PID, LISTEN_FDS, LISTEN_FDNAMES = '' } = host.processes.environment;
   if (Number(LISTEN_PID) !== host.processes.id) return [];
   for (let index = 0; index < Number(LISTEN_FDS); index++) {
@@ -19,7 +19,7 @@ function inheritSockets({ host, sockets }: Daemon): string[] {
 }
 
 /** As in Varnish, a new daemon gets the path even if another still listens there. */
-function takeOverSocketFile({ host: { files }, sockets }: Daemon, path: string): void {
+function takeOverSocketFile({ files }: Host, sockets: SocketTable, path: string): void {
   const isInherited = sockets.binder.inherited.some(
     ({ address }) => formatAddress(address) === path,
   );
@@ -40,16 +40,16 @@ function nameForInherited(offered: string, taken: readonly string[]): string {
 
 /** Opens the sockets of `-a`, then the inherited ones that no `-a` has the address of. */
 export async function openBootSockets(
-  daemon: Daemon,
+  host: Host,
+  sockets: SocketTable,
   definitions: readonly SocketDefinition[],
   needsDefault: boolean,
 ): Promise<void> {
-  const { sockets, host } = daemon;
   const addFlag = (flag: string): Promise<void> =>
     sockets.add(parseListenFlags([flag], host.accounts)[0], false);
-  const names = inheritSockets(daemon);
+  const names = inheritSockets(host, sockets);
   for (const definition of definitions) {
-    takeOverSocketFile(daemon, definition.endpoint);
+    takeOverSocketFile(host, sockets, definition.endpoint);
     await sockets.add(definition, false);
   }
   for (const [index, listener] of sockets.binder.inherited.entries()) {

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { fromLatin1, toLatin1 } from '../../../facts/cli/index.js';
 import { type Host, isUnixPath } from '../../../base/host/index.js';
 import type { VclOrigin } from '../vcl/loading.js';
-import { absolute, attempt } from './files.js';
+import { absolute } from './files.js';
 import type { CommandLine } from './flags.js';
-import { StartupError } from './startup-error.js';
+import { attempt, StartupError } from '../basics/startup-error.js';
 
 function vclForBackend(backend: string): VclOrigin {
   if (/["\0-\x1f]/.test(backend)) throw new StartupError('Illegal character in the argument of -b');

@@ -3,14 +3,13 @@ import type { Host } from '../../../base/host/index.js';
 import { parseStoreSpecs, prepareStores } from '../../../services/storage/index.js';
 import { ManagerTelemetry } from '../../../facts/telemetry/manager-telemetry.js';
 import { callMaster, offerCli } from '../cli/endpoints.js';
-import { describePlatform } from '../cli/general-commands.js';
-import { CliSession } from '../cli/session.js';
-import { type Configuration, Daemon } from '../daemon.js';
-import { enterJail } from '../jail.js';
-import { Journal } from '../journal.js';
-import type { Lifetime } from '../lifetime.js';
+import { type CliService, CliSession } from '../cli/session.js';
+import { assembleDaemon, type Configuration, type Daemon } from './daemon.js';
+import { enterJail } from '../basics/jail.js';
+import { Journal } from '../basics/journal.js';
+import type { Lifetime } from './lifetime.js';
 import { parseListenFlags, type SocketDefinition } from '../sockets/definition.js';
-import { compile, loadVcl, type VclOrigin } from '../vcl/loading.js';
+import { compile, type VclOrigin } from '../vcl/loading.js';
 import { VERSION_LINE } from '../../../control/version-line.js';
 import {
   type CliContact,
@@ -26,6 +25,7 @@ import { absolute, claimPidFile, prepareSecret } from './files.js';
 import type { CommandLine } from './flags.js';
 import { holdWorkFolder } from './own-folder.js';
 import { formerParameter, parametersFromFlags } from './parameter-flags.js';
+import { Shutdown } from './shutdown.js';
 
 const PID_NAME = '_.pid';
 const DEFAULT_CLI_ENDPOINT = '127.0.0.1:0';
@@ -60,11 +60,18 @@ function listenSockets({ accounts }: Host, line: CommandLine): SocketDefinition[
 
 /** `-C`: needs no work folder and binds nothing, so it is safe beside a running daemon. */
 export function compileOnly(host: Host, line: CommandLine): void {
-  const configuration = configure(host, line);
+  const {
+    jail,
+    stores,
+    parameters: { values: parameters },
+  } = configure(host, line);
   const named = listenSockets(host, line).map(({ name }) => name);
   const sockets = named.length > 0 ? named : ['a0'];
-  for (const [, origin] of readBootVcls(host, line, configuration.parameters.values.vcl_path)) {
-    const { vcl, warnings } = compile(configuration, origin, { labels: [], sockets });
+  for (const [, origin] of readBootVcls(host, line, parameters.vcl_path)) {
+    const { vcl, warnings } = compile({ host, jail, parameters, stores }, origin, {
+      labels: [],
+      sockets,
+    });
     host.processes.writeError(`${warnings}${vcl.code}\n`);
   }
 }
@@ -91,76 +98,83 @@ function moveIn(
     readerGroupId: jail.readerGroupId,
   });
   lifetime.atExit(() => telemetry.close(parameters.values.debug.vsm_keep));
-  return new Daemon(configuration, workFolder.heldPath, telemetry);
+  return assembleDaemon(configuration, workFolder.heldPath, telemetry);
 }
 
+/** Returns what makes the CLI known, for when the daemon is ready. */
 function openCli(
-  daemon: Daemon,
+  cli: CliService,
   line: CommandLine,
   workFolder: WorkFolder,
   lifetime: Lifetime,
+  onEndOfInput: () => void,
 ): () => void {
-  const { files } = daemon.host;
+  const { host, journal } = cli;
+  const { files } = host;
   const contactFile = contactFileOf(workFolder.heldPath);
   const draft = `${contactFile}.new`;
   for (const stale of [contactFile, draft]) files.remove(stale);
-  const secret = prepareSecret(daemon.host, line.last('S'), workFolder);
+  const secret = prepareSecret(host, line.last('S'), workFolder);
   const secretFile = secret?.heldPath;
-  if (secretFile === undefined) daemon.journal.write('Warning', 'CLI authentication disabled.');
+  if (secretFile === undefined) journal.write('Warning', 'CLI authentication disabled.');
   const endpoint = line.last('T') ?? DEFAULT_CLI_ENDPOINT;
-  const addresses = endpoint === 'none' ? [] : offerCli(daemon, endpoint, secretFile);
+  const addresses = endpoint === 'none' ? [] : offerCli(cli, endpoint, secretFile);
   return () => {
     const contact: CliContact = { version: 1, addresses, secretFile: secret?.path };
     files.write(draft, Buffer.from(JSON.stringify(contact)), { mode: 0o640 });
     files.rename(draft, contactFile);
     lifetime.atExit(() => files.remove(contactFile));
     const master = line.last('M');
-    if (master !== undefined) callMaster(daemon, master, secretFile);
+    if (master !== undefined) callMaster(cli, master, secretFile);
     if (!line.has('d')) return;
-    const onClose = (): void =>
-      lifetime.drainAndExit(daemon, () => daemon.workers.casualties.exitCode);
-    new CliSession(daemon, daemon.host.processes.standardStreams(), {
+    new CliSession(cli, host.processes.standardStreams(), {
       peer: 'debug',
       secretFile: undefined,
-      onClose,
+      onClose: onEndOfInput,
     });
   };
 }
 
 async function loadBootVcls(
-  daemon: Daemon,
+  host: Host,
+  { loader, vcls }: Daemon,
   origins: readonly [string, VclOrigin][],
 ): Promise<void> {
   for (const [name, origin] of origins) {
-    const warnings = await loadVcl(daemon, name, origin, 'auto');
-    if (warnings) daemon.host.processes.writeError(`Warnings:\n${warnings}\n`);
-    await daemon.vcls.use(name);
+    const warnings = await loader.load(name, origin, 'auto');
+    if (warnings) host.processes.writeError(`Warnings:\n${warnings}\n`);
+    await vcls.use(name);
   }
 }
 
 /** From the flags to a daemon that is serving. Rejects with what stood in the way. */
 export async function boot(host: Host, line: CommandLine, lifetime: Lifetime): Promise<void> {
   const configuration = configure(host, line);
-  const sockets = listenSockets(host, line);
-  const origins = readBootVcls(host, line, configuration.parameters.values.vcl_path);
+  const { journal, parameters } = configuration;
+  const definitions = listenSockets(host, line);
+  const origins = readBootVcls(host, line, parameters.values.vcl_path);
   const commandFile = line.last('I');
   const commands = commandFile === undefined ? [] : readCommandFile(host, commandFile);
   const workFolder = holdWorkFolder(host, workFolderFor(host, line.last('n')), configuration.jail);
   const daemon = moveIn(configuration, line, workFolder, lifetime);
-  const { changes, workers, vcls } = daemon;
-  lifetime.endOnSignals(daemon);
-  const startsSoon = line.has('d') ? daemon.parameters.values.debug.vtc_mode : origins.length > 0;
-  if (startsSoon) workers.spawnAhead();
-  const announceCli = openCli(daemon, line, workFolder, lifetime);
+  const { changes, workers, casualties, sockets, vcls, supervisor, cli } = daemon;
+  const { processes } = host;
+  const shutdown = new Shutdown({ processes, journal, changes, workers, supervisor, lifetime });
+  shutdown.beginOnSignals();
+  const startsSoon = line.has('d') ? parameters.values.debug.vtc_mode : origins.length > 0;
+  if (startsSoon) daemon.launcher.spawnAhead();
+  const announceCli = openCli(cli, line, workFolder, lifetime, () =>
+    shutdown.begin(() => casualties.exitCode),
+  );
   await changes.run(async () => {
-    await openBootSockets(daemon, sockets, !addsSockets(commands));
-    await loadBootVcls(daemon, origins);
+    await openBootSockets(host, sockets, definitions, !addsSockets(commands));
+    await loadBootVcls(host, daemon, origins);
   });
-  daemon.journal.write('Debug', `Version: ${VERSION_LINE}`);
-  daemon.journal.write('Debug', `Platform: ${describePlatform(daemon)}`);
-  if (commandFile !== undefined) await runCommandFile(daemon, commands);
+  journal.write('Debug', `Version: ${VERSION_LINE}`);
+  journal.write('Debug', `Platform: ${daemon.platform}`);
+  if (commandFile !== undefined) await runCommandFile(host, cli.console, commands);
   await changes.run(async () => {
-    if (!line.has('d') && vcls.active && workers.status === 'stopped') await workers.start();
+    if (!line.has('d') && vcls.active && supervisor.status === 'stopped') await supervisor.start();
   });
   announceCli();
   announceReady(host);

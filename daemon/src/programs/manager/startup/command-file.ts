@@ -6,9 +6,8 @@ import {
   type ReceivedCommand,
 } from '../../../facts/cli/index.js';
 import type { Host } from '../../../base/host/index.js';
-import type { Daemon } from '../daemon.js';
-import { attempt } from './files.js';
-import { StartupError } from './startup-error.js';
+import type { Console } from '../cli/console.js';
+import { attempt, StartupError } from '../basics/startup-error.js';
 
 /** The commands of an `-I` file. */
 export function readCommandFile(host: Host, path: string): ReceivedCommand[] {
@@ -29,7 +28,8 @@ export function addsSockets(commands: readonly ReceivedCommand[]): boolean {
 }
 
 export async function runCommandFile(
-  { host, console }: Daemon,
+  host: Host,
+  console: Console,
   commands: readonly ReceivedCommand[],
 ): Promise<void> {
   const say = (text: string): void => host.processes.writeError(text);

@@ -1,20 +1,11 @@
 import { join, resolve } from 'node:path';
-import { type Host, SystemError } from '../../../base/host/index.js';
+import type { Host } from '../../../base/host/index.js';
 import { PidFile, PidFileInUse } from '../../../control/pid-file.js';
 import type { WorkFolder } from '../../../control/work-folder.js';
-import { StartupError } from './startup-error.js';
+import { attempt, StartupError } from '../basics/startup-error.js';
 
 const SECRET_NAME = '_.secret';
 const SECRET_BYTES = 256;
-
-/** Runs a file operation, and words its failure for the operator. */
-export function attempt<Result>(action: () => Result, describe: (cause: string) => string): Result {
-  try {
-    return action();
-  } catch (error) {
-    throw error instanceof SystemError ? new StartupError(describe(error.message)) : error;
-  }
-}
 
 export function absolute(host: Host, path: string): string {
   return path.startsWith('/') ? path : resolve(host.processes.workingFolder, path);

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { StartupError } from './startup-error.js';
+import { StartupError } from '../basics/startup-error.js';
 
 interface Flag {
   /** Absent for a flag that takes none. */

@@ -8,10 +8,9 @@ import {
   WRITABLE_BY_GROUP,
   WRITABLE_BY_OTHERS,
 } from '../../../base/host/index.js';
-import type { Jail } from '../jail.js';
+import type { Jail } from '../basics/jail.js';
 import { type WorkFolder, workFolderBase } from '../../../control/work-folder.js';
-import { attempt } from './files.js';
-import { StartupError } from './startup-error.js';
+import { attempt, StartupError } from '../basics/startup-error.js';
 
 const PARENT_MODE = 0o755;
 

@@ -1,9 +1,9 @@
 import type { StoreSpec } from '../../../services/storage/index.js';
-import type { Journal } from '../journal.js';
+import type { Journal } from '../basics/journal.js';
 import { PARAMETERS_NOW_FLAGS } from '../parameters/aliases.js';
 import { ParameterStore } from '../parameters/store.js';
 import type { CommandLine } from './flags.js';
-import { StartupError } from './startup-error.js';
+import { StartupError } from '../basics/startup-error.js';
 
 function splitSetting(setting: string): [name: string, value: string] {
   const equals = setting.indexOf('=');

@@ -7,7 +7,7 @@ import { showInFull } from '../parameters/display.js';
 import { ParameterStore } from '../parameters/store.js';
 import { versionText } from '../../../control/version-line.js';
 import { FLAGS } from './flags.js';
-import { StartupError } from './startup-error.js';
+import { StartupError } from '../basics/startup-error.js';
 
 function optionString(): string {
   return `${Object.entries(FLAGS)

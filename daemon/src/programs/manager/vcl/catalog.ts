@@ -1,8 +1,10 @@
 import { badArgument, cannotDo, CliStatus, expectOk } from '../../../facts/cli/index.js';
-import type { Timer } from '../../../base/host/index.js';
+import type { Clock, Timer } from '../../../base/host/index.js';
 import type { CompiledVcl } from '../../../language/index.js';
 import type { Order } from '../../../control/protocol.js';
-import type { Daemon } from '../daemon.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { ChangeQueue } from '../basics/change-queue.js';
+import type { Roster } from '../workers/roster.js';
 
 export type VclState = 'auto' | 'cold' | 'warm';
 
@@ -34,7 +36,12 @@ export class VclCatalog {
   active: VclEntry | undefined;
   private readonly entries = new Map<string, VclEntry>();
 
-  constructor(private readonly daemon: Daemon) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly parameters: Parameters,
+    private readonly changes: ChangeQueue,
+    private readonly workers: Roster,
+  ) {}
 
   get all(): VclEntry[] {
     return [...this.entries.values()];
@@ -91,7 +98,7 @@ export class VclCatalog {
       cooldown: undefined,
     };
     // A worker that dies here may have died of this VCL, so that is a failure too.
-    const worker = this.daemon.workers.current;
+    const worker = this.workers.current;
     if (worker) expectOk(await worker.ask(orderToCreate(program)));
     this.entries.set(name, program);
     this.reviewCooldowns();
@@ -192,7 +199,7 @@ export class VclCatalog {
   }
 
   private reviewCooldowns(): void {
-    const { host, parameters, changes } = this.daemon;
+    const { clock, parameters, changes } = this;
     const needed = new Set(this.all.flatMap((entry) => this.dependenciesOf(entry)));
     for (const program of this.all) {
       if (program.kind === 'label') continue;
@@ -204,7 +211,7 @@ export class VclCatalog {
       ) {
         stopCooldown(program);
       } else if (!program.cooldown) {
-        const timer = host.clock.after(parameters.values.vcl_cooldown, () => {
+        const timer = clock.after(parameters.vcl_cooldown, () => {
           void changes.run(async () => {
             if (program.cooldown !== timer) return;
             stopCooldown(program);
@@ -218,7 +225,7 @@ export class VclCatalog {
 
   /** If the worker has just died, its successor learns of the change when it starts. */
   private async tellWorker(order: Order): Promise<void> {
-    const response = await this.daemon.workers.current?.ask(order);
+    const response = await this.workers.current?.ask(order);
     if (response && response.status !== CliStatus.communication) expectOk(response);
   }
 }

@@ -1,15 +1,21 @@
 import picomatch from 'picomatch/posix.js';
 import { badArgument, cannotDo, type CliRequest, formatJson } from '../../../facts/cli/index.js';
-import type { ManagerCommand } from '../cli/manager-command.js';
-import type { Daemon } from '../daemon.js';
+import type { ManagerCommand } from '../basics/manager-command.js';
+import type { Roster } from '../workers/roster.js';
 import type { VclCatalog, VclEntry } from './catalog.js';
 import { formatDependencies, formatSymbols, formatVclRows, listVcls } from './listing.js';
-import { loadVcl, parseVclState, type VclOrigin } from './loading.js';
+import { parseVclState, type VclLoader, type VclOrigin } from './loading.js';
 
-function loading(originOf: (word: string) => VclOrigin): ManagerCommand['run'] {
-  return async (daemon, { arguments: [name = '', word = '', state] }) => {
-    const warnings = await loadVcl(daemon, name, originOf(word), parseVclState(state));
-    return daemon.workers.current ? warnings : `${warnings}VCL compiled.\n`;
+interface VclParts {
+  readonly vcls: VclCatalog;
+  readonly loader: VclLoader;
+  readonly workers: Roster;
+}
+
+function loading(originOf: (word: string) => VclOrigin): ManagerCommand<VclParts>['run'] {
+  return async ({ loader, workers }, { arguments: [name = '', word = '', state] }) => {
+    const warnings = await loader.load(name, originOf(word), parseVclState(state));
+    return workers.current ? warnings : `${warnings}VCL compiled.\n`;
   };
 }
 
@@ -22,7 +28,7 @@ function matching(catalog: VclCatalog, pattern: string): VclEntry[] {
   return found;
 }
 
-function show({ vcls }: Daemon, request: CliRequest): string {
+function show({ vcls }: VclParts, request: CliRequest): string {
   const isVerbose = request.arguments[0] === '-v';
   const [name, extra] = request.arguments.slice(isVerbose ? 1 : 0);
   if (extra !== undefined) throw badArgument(`Too many parameters: '${extra}'`);
@@ -39,7 +45,7 @@ function show({ vcls }: Daemon, request: CliRequest): string {
     .join('');
 }
 
-export const VCL_COMMANDS: readonly ManagerCommand[] = [
+export const VCL_COMMANDS: readonly ManagerCommand<VclParts>[] = [
   {
     syntax: 'vcl.load <configname> <filename> [auto|cold|warm]',
     help: 'Compile a file and load it under a name. A relative file is looked for on vcl_path.',
@@ -93,8 +99,9 @@ export const VCL_COMMANDS: readonly ManagerCommand[] = [
     help: 'List the VCLs and labels: status, state, temperature, tasks in progress and name.',
     arguments: [0, 0],
     isReadOnly: true,
-    run: async (daemon) => formatVclRows(await listVcls(daemon)),
-    runJson: async (daemon, request) => formatJson(request, await listVcls(daemon)),
+    run: async ({ vcls, workers }) => formatVclRows(await listVcls(vcls, workers)),
+    runJson: async ({ vcls, workers }, request) =>
+      formatJson(request, await listVcls(vcls, workers)),
   },
   {
     syntax: 'vcl.deps [-j]',

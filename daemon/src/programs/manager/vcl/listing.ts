@@ -1,19 +1,8 @@
 import { formatColumns } from '../../../facts/cli/index.js';
+import type { VclRow } from '../../../control/list-rows.js';
 import type { VclReport } from '../../../control/protocol.js';
-import type { Daemon } from '../daemon.js';
+import type { Roster } from '../workers/roster.js';
 import type { VclCatalog, VclEntry } from './catalog.js';
-
-/** A row of `vcl.list`, with the field names of its JSON form. */
-export interface VclRow {
-  readonly status: 'active' | 'available' | 'discarded';
-  readonly state: string;
-  readonly temperature: string;
-  /** Absent while no worker runs. */
-  readonly busy: number | undefined;
-  readonly name: string;
-  readonly label?: { readonly name: string; readonly refs: number | undefined };
-  readonly labels?: number;
-}
 
 function rowOf(catalog: VclCatalog, entry: VclEntry, reports?: readonly VclReport[]): VclRow {
   const { name } = entry;
@@ -29,7 +18,7 @@ function rowOf(catalog: VclCatalog, entry: VclEntry, reports?: readonly VclRepor
   return { status, state: entry.state, temperature, busy, name, labels: dependants };
 }
 
-export async function listVcls({ vcls, workers }: Daemon): Promise<VclRow[]> {
+export async function listVcls(vcls: VclCatalog, workers: Roster): Promise<VclRow[]> {
   const reports = (await workers.current?.report())?.vcls;
   const stillInUse = (reports ?? []).filter((report) => report.isDiscarded);
   return [

@@ -1,14 +1,25 @@
 import { badArgument, cannotDo } from '../../../facts/cli/index.js';
-import { isUnixPath } from '../../../base/host/index.js';
+import { type Host, isUnixPath } from '../../../base/host/index.js';
 import { type CompileOptions, compileVcl } from '../../../language/compile.js';
 import type { CompiledVcl } from '../../../language/index.js';
-import type { Configuration, Daemon } from '../daemon.js';
-import type { VclState } from './catalog.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { StoreSpec } from '../../../services/storage/index.js';
+import type { Jail } from '../basics/jail.js';
+import type { SocketTable } from '../sockets/table.js';
+import type { VclCatalog, VclState } from './catalog.js';
 
 /** Without `text`, `name` is a file. */
 export interface VclOrigin {
   readonly name: string;
   readonly text?: string;
+}
+
+/** What every compilation of one daemon has in common. */
+export interface CompilerSettings {
+  readonly host: Host;
+  readonly jail: Jail;
+  readonly parameters: Parameters;
+  readonly stores: readonly StoreSpec[];
 }
 
 const SEE_LIMITS = '(See max_vcl and max_vcl_handling parameters)';
@@ -20,13 +31,13 @@ export function parseVclState(word = 'auto'): VclState {
 
 /** Compiles as the jail's user, so that VCL can read no file that this user cannot. */
 export function compile(
-  { host, jail, parameters, stores }: Configuration,
+  { host, jail, parameters, stores }: CompilerSettings,
   origin: VclOrigin,
   names: Pick<CompileOptions, 'labels' | 'sockets'>,
 ): { vcl: CompiledVcl; warnings: string } {
   const options = {
     host,
-    parameters: parameters.values,
+    parameters,
     stores: stores.map(({ name }) => name),
     ...names,
   };
@@ -39,7 +50,7 @@ export function compile(
 }
 
 /** VCL 4.0 promises that every client has an IP address. */
-function checkSyntax({ sockets }: Daemon, { syntax }: CompiledVcl): void {
+function checkSyntax(sockets: SocketTable, { syntax }: CompiledVcl): void {
   const unixSocket = sockets.all.find(({ definition }) => isUnixPath(definition.endpoint));
   if (syntax >= 41 || !unixSocket) return;
   throw badArgument(
@@ -48,24 +59,28 @@ function checkSyntax({ sockets }: Daemon, { syntax }: CompiledVcl): void {
   );
 }
 
-/** Returns the warnings. Throws `CliError`, and then nothing has changed. */
-export async function loadVcl(
-  daemon: Daemon,
-  name: string,
-  origin: VclOrigin,
-  state: VclState,
-): Promise<string> {
-  const { vcls } = daemon;
-  const { max_vcl, max_vcl_handling } = daemon.parameters.values;
-  vcls.checkNewName(name);
-  const loaded = vcls.all.filter((entry) => entry.kind === 'program').length;
-  if (loaded >= max_vcl && max_vcl_handling === 2) {
-    throw cannotDo(`Too many (${loaded}) VCLs already loaded\n${SEE_LIMITS}`);
+/** Takes a VCL from its source into the catalog. */
+export class VclLoader {
+  constructor(
+    private readonly settings: CompilerSettings,
+    private readonly vcls: VclCatalog,
+    private readonly sockets: SocketTable,
+  ) {}
+
+  /** Returns the warnings. Throws `CliError`, and then nothing has changed. */
+  async load(name: string, origin: VclOrigin, state: VclState): Promise<string> {
+    const { settings, vcls, sockets } = this;
+    const { max_vcl, max_vcl_handling } = settings.parameters;
+    vcls.checkNewName(name);
+    const loaded = vcls.all.filter((entry) => entry.kind === 'program').length;
+    if (loaded >= max_vcl && max_vcl_handling === 2) {
+      throw cannotDo(`Too many (${loaded}) VCLs already loaded\n${SEE_LIMITS}`);
+    }
+    const labels = vcls.all.filter((entry) => entry.kind === 'label').map((label) => label.name);
+    const { vcl, warnings } = compile(settings, origin, { labels, sockets: sockets.names });
+    checkSyntax(sockets, vcl);
+    await vcls.add(name, vcl, state);
+    if (loaded < max_vcl || max_vcl_handling === 0) return warnings;
+    return `${warnings}${loaded + 1} VCLs loaded\nRemember to vcl.discard the old/unused VCLs.\n${SEE_LIMITS}\n`;
   }
-  const labels = vcls.all.filter((entry) => entry.kind === 'label').map((label) => label.name);
-  const { vcl, warnings } = compile(daemon, origin, { labels, sockets: daemon.sockets.names });
-  checkSyntax(daemon, vcl);
-  await vcls.add(name, vcl, state);
-  if (loaded < max_vcl || max_vcl_handling === 0) return warnings;
-  return `${warnings}${loaded + 1} VCLs loaded\nRemember to vcl.discard the old/unused VCLs.\n${SEE_LIMITS}\n`;
 }

@@ -1,4 +1,7 @@
-import type { Daemon } from '../daemon.js';
+import type { Clock } from '../../../base/host/index.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { CounterValues } from '../../../facts/tables/counters.js';
+import type { Journal } from '../basics/journal.js';
 import type { WorkerEnd } from './worker-process.js';
 
 const EXITED_WITH_ERROR = 0x20;
@@ -15,19 +18,24 @@ export class Casualties {
   lastPanic: string | undefined;
   exitCode = 0;
 
-  constructor(private readonly daemon: Daemon) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly journal: Journal,
+    private readonly parameters: Parameters,
+    private readonly counters: CounterValues<'MGT'>,
+  ) {}
 
   record(workerId: number, end: WorkerEnd): void {
-    const { journal, telemetry } = this.daemon;
+    const { journal, counters } = this;
     const { exit } = end;
     const panic = end.panic ?? explainSignal(end);
     if (panic === undefined && (end.wasDismissed || ('code' in exit && exit.code === 0))) {
-      telemetry.counters.child_stop++;
+      counters.child_stop++;
       return journal.write('Info', `Child (${workerId}) ended`);
     }
     // In Varnish a panic is an abort, and scripts expect the exit code that goes with one.
     const isViolent = 'signal' in exit || panic !== undefined;
-    telemetry.counters[isViolent ? 'child_died' : 'child_exit']++;
+    counters[isViolent ? 'child_died' : 'child_exit']++;
     this.exitCode |= isViolent ? KILLED_BY_SIGNAL : EXITED_WITH_ERROR;
     const how = 'signal' in exit ? `signal=${exit.signal}` : `status=${exit.code}`;
     journal.write('Error', `Child (${workerId}) died ${how}`);
@@ -35,11 +43,11 @@ export class Casualties {
   }
 
   recordPanic(workerId: number, text: string): void {
-    const { host, journal, telemetry, parameters } = this.daemon;
-    const when = new Date(host.clock.now() * 1000).toUTCString();
-    this.lastPanic = `Panic at: ${when}\n${text}`.slice(0, parameters.values.panic_buffer);
-    telemetry.counters.child_panic++;
-    const shown = parameters.values.feature.short_panic
+    const { clock, journal, counters, parameters } = this;
+    const when = new Date(clock.now() * 1000).toUTCString();
+    this.lastPanic = `Panic at: ${when}\n${text}`.slice(0, parameters.panic_buffer);
+    counters.child_panic++;
+    const shown = parameters.feature.short_panic
       ? this.lastPanic.split('\n', 2).join('\n')
       : this.lastPanic.replace(REQUEST_HEAD, '$1 (panic.show has its head)');
     journal.write('Error', `Child (${workerId}) ${shown}`);

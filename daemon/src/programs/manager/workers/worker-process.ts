@@ -1,7 +1,16 @@
 import { type CliResponse, CliStatus } from '../../../facts/cli/index.js';
-import type { Channel, Child, Exit, Host, Listener, Timer } from '../../../base/host/index.js';
+import type {
+  Channel,
+  Child,
+  Clock,
+  Exit,
+  Host,
+  Listener,
+  Timer,
+} from '../../../base/host/index.js';
 import type { Order, ToManager, ToWorker, WorkerReport } from '../../../control/protocol.js';
-import type { Daemon } from '../daemon.js';
+import type { Parameters } from '../../../facts/tables/parameters.js';
+import type { Journal } from '../basics/journal.js';
 
 const LONGEST_LINE_BYTES = 4096;
 const LAST_WORDS_BYTES = 8192;
@@ -20,6 +29,12 @@ export interface WorkerEnd {
   readonly lastWords: string;
   /** The manager ended it on purpose. */
   readonly wasDismissed: boolean;
+}
+
+export interface WorkerObserver {
+  /** One of its tasks has failed, and it goes on. */
+  onFault(worker: WorkerProcess, text: string): void;
+  onEnd(worker: WorkerProcess, end: WorkerEnd): void;
 }
 
 /** A process that does nothing until it is configured, and ends when the manager does. */
@@ -46,20 +61,22 @@ export class WorkerProcess {
   private lastWords = '';
 
   constructor(
-    private readonly daemon: Daemon,
     private readonly child: Child,
-    onEnd: (worker: WorkerProcess, end: WorkerEnd) => void,
+    private readonly clock: Clock,
+    private readonly journal: Journal,
+    private readonly parameters: Parameters,
+    private readonly observer: WorkerObserver,
   ) {
     this.id = this.child.id;
     this.channel = this.child.channel;
     this.channel?.onMessage((message) => this.receive(message as ToManager));
-    this.pingTimer = daemon.host.clock.timer(() => void this.ping());
+    this.pingTimer = clock.timer(() => void this.ping());
     this.relayOutput();
     this.ended = new Promise((resolve) =>
       this.child.onExit((exit) => {
         this.cleanUp();
         const { panic, lastWords, wasDismissed } = this;
-        onEnd(this, { exit, panic, lastWords, wasDismissed });
+        observer.onEnd(this, { exit, panic, lastWords, wasDismissed });
         resolve();
       }),
     );
@@ -69,13 +86,11 @@ export class WorkerProcess {
   ask(
     order: Order,
     listener?: Listener,
-    timeoutSeconds = this.daemon.parameters.values.cli_timeout,
+    timeoutSeconds = this.parameters.cli_timeout,
   ): Promise<CliResponse> {
     if (this.hasEnded) return Promise.resolve(WORKER_IS_GONE);
     const id = ++this.lastOrderId;
-    const deadline = this.daemon.host.clock.after(timeoutSeconds, () =>
-      this.giveUp(timeoutSeconds),
-    );
+    const deadline = this.clock.after(timeoutSeconds, () => this.giveUp(timeoutSeconds));
     this.channel?.send({ id, order } satisfies ToWorker, listener);
     return new Promise((resolve) =>
       this.waiting.set(id, (response) => {
@@ -92,7 +107,7 @@ export class WorkerProcess {
   }
 
   schedulePing(): void {
-    if (!this.hasEnded) this.pingTimer.set(this.daemon.parameters.values.ping_interval || Infinity);
+    if (!this.hasEnded) this.pingTimer.set(this.parameters.ping_interval || Infinity);
   }
 
   /** Ends it at once, as no fault of its own. */
@@ -111,14 +126,14 @@ export class WorkerProcess {
     if (this.isUnresponsive) return;
     this.isUnresponsive = true;
     this.panic ??= `The worker did not answer the manager within ${timeoutSeconds} seconds, and was killed.\n`;
-    this.daemon.journal.write('Error', `Child (${this.id}) not responding to CLI, killed it.`);
+    this.journal.write('Error', `Child (${this.id}) not responding to CLI, killed it.`);
     this.child.signal('SIGKILL');
   }
 
   private receive(message: ToManager): void {
     if (message.kind === 'response') this.waiting.get(message.id)?.(message.response);
     else if (message.kind === 'panic') this.panic = message.text;
-    else this.daemon.workers.casualties.recordPanic(this.id, message.text);
+    else this.observer.onFault(this, message.text);
   }
 
   private relayOutput(): void {
@@ -129,8 +144,7 @@ export class WorkerProcess {
         this.lastWords = (this.lastWords + text).slice(-LAST_WORDS_BYTES);
         const lines = (this.unfinishedLine + text).split('\n');
         this.unfinishedLine = (lines.pop() ?? '').slice(0, LONGEST_LINE_BYTES);
-        for (const line of lines)
-          this.daemon.journal.write('Info', `Child (${this.id}) said ${line}`);
+        for (const line of lines) this.journal.write('Info', `Child (${this.id}) said ${line}`);
       },
       onEnd: ignore,
       onDrain: ignore,

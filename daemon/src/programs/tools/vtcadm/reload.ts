@@ -1,4 +1,4 @@
-import type { VclRow } from '../../manager/vcl/listing.js';
+import type { VclRow } from '../../../control/list-rows.js';
 import { sleep } from '../common/sleep.js';
 import { type Admin, AdminError } from './connection.js';
 import { readOptions, secondsOption } from './options.js';

@@ -1,4 +1,4 @@
-import type { SocketRow } from '../../manager/sockets/commands.js';
+import type { SocketRow } from '../../../control/list-rows.js';
 import { sleep } from '../common/sleep.js';
 import { type Admin, AdminError } from './connection.js';
 

@@ -1,4 +1,4 @@
-import type { Host } from '../../base/host/index.js';
+import type { Host } from '../../../base/host/index.js';
 
 const SYSLOG_LEVELS = { Error: 3, Warning: 4, Info: 6, Debug: 7 };
 

@@ -1,10 +1,10 @@
 import type { CliCommand, CliRequest } from '../../../facts/cli/index.js';
-import type { Daemon } from '../daemon.js';
+import type { ChangeQueue } from './change-queue.js';
 
-type Handler = (daemon: Daemon, request: CliRequest) => string | Promise<string>;
+type Handler<Parts> = (parts: Parts, request: CliRequest) => string | Promise<string>;
 
-/** A row of the manager's command table. */
-export interface ManagerCommand {
+/** A row of a table of commands. `Parts` is what the commands of that table work on. */
+export interface ManagerCommand<Parts> {
   /** Its first word is the command's name. */
   readonly syntax: string;
   readonly help: string;
@@ -12,15 +12,19 @@ export interface ManagerCommand {
   readonly isDebug?: boolean;
   /** Changes nothing, so it need not wait for a change that is under way, such as a drain. */
   readonly isReadOnly?: boolean;
-  readonly run: Handler;
-  readonly runJson?: Handler;
+  readonly run: Handler<Parts>;
+  readonly runJson?: Handler<Parts>;
 }
 
-export function bindCommand(command: ManagerCommand, daemon: Daemon): CliCommand {
-  const bind = (handler: Handler): CliCommand['run'] =>
+export function bindCommand<Parts>(
+  command: ManagerCommand<Parts>,
+  parts: Parts,
+  changes: ChangeQueue,
+): CliCommand {
+  const bind = (handler: Handler<Parts>): CliCommand['run'] =>
     command.isReadOnly
-      ? (request) => handler(daemon, request)
-      : (request) => daemon.changes.run(() => handler(daemon, request));
+      ? (request) => handler(parts, request)
+      : (request) => changes.run(() => handler(parts, request));
   const [minimumArguments, maximumArguments] = command.arguments;
   return {
     name: command.syntax.replace(/ .*/, ''),

@@ -1,7 +1,7 @@
-import { type Accounts, type Group, SystemError, type User } from '../../base/host/index.js';
-import type { WorkerIdentity } from '../../control/protocol.js';
+import { type Accounts, type Group, SystemError, type User } from '../../../base/host/index.js';
+import type { WorkerIdentity } from '../../../control/protocol.js';
 import type { Journal } from './journal.js';
-import { StartupError } from './startup/startup-error.js';
+import { StartupError } from './startup-error.js';
 
 /** Whom the worker and the VCL compiler run as. */
 export interface Jail {

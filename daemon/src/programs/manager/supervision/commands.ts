@@ -1,25 +1,36 @@
 import { badArgument, cannotDo, formatJson } from '../../../facts/cli/index.js';
-import type { ManagerCommand } from '../cli/manager-command.js';
-import type { Daemon } from '../daemon.js';
+import type { CounterValues } from '../../../facts/tables/counters.js';
+import type { ManagerCommand } from '../basics/manager-command.js';
+import type { Casualties } from '../workers/casualties.js';
+import type { Roster } from '../workers/roster.js';
+import type { Supervisor } from './supervisor.js';
 
-function lastPanic({ workers }: Daemon): string {
-  const text = workers.casualties.lastPanic;
+interface WorkerParts {
+  readonly supervisor: Supervisor;
+  readonly workers: Roster;
+  readonly casualties: Casualties;
+  readonly counters: CounterValues<'MGT'>;
+  readonly managerId: number;
+}
+
+function lastPanic({ casualties }: WorkerParts): string {
+  const text = casualties.lastPanic;
   if (text === undefined) throw cannotDo('Child has not panicked or panic has been cleared');
   return text;
 }
 
-export const WORKER_COMMANDS: readonly ManagerCommand[] = [
+export const WORKER_COMMANDS: readonly ManagerCommand<WorkerParts>[] = [
   {
     syntax: 'start',
     help: 'Start a worker, and open the sockets that stop closed.',
     arguments: [0, 0],
-    run: ({ workers }) => workers.start().then(() => ''),
+    run: ({ supervisor }) => supervisor.start().then(() => ''),
   },
   {
     syntax: 'stop',
     help: 'Close the sockets, let work in flight complete for up to drain_timeout, and end the worker.',
     arguments: [0, 0],
-    run: ({ workers }) => workers.stop().then(() => ''),
+    run: ({ supervisor }) => supervisor.stop().then(() => ''),
   },
   {
     syntax: 'restart',
@@ -27,33 +38,31 @@ export const WORKER_COMMANDS: readonly ManagerCommand[] = [
       'Hand the sockets to a new worker, which runs the code that is installed now and has an ' +
       'empty cache. The old one completes its work. If the new one fails to start, the old goes on.',
     arguments: [0, 0],
-    run: ({ workers }) => workers.restart().then(() => ''),
+    run: ({ supervisor }) => supervisor.restart().then(() => ''),
   },
   {
     syntax: 'status [-j]',
     help: 'Say whether the worker is stopped, starting, running or stopping.',
     arguments: [0, 0],
     isReadOnly: true,
-    run: ({ workers }) => `Child in state ${workers.status}`,
-    runJson: ({ workers }, request) => formatJson(request, [workers.status]),
+    run: ({ supervisor }) => `Child in state ${supervisor.status}`,
+    runJson: ({ supervisor }, request) => formatJson(request, [supervisor.status]),
   },
   {
     syntax: 'pid [-j]',
     help: 'Show the process ids of the manager, the worker, and any workers that are draining.',
     arguments: [0, 0],
     isReadOnly: true,
-    run({ host, workers }) {
+    run({ managerId, workers }) {
       const line = (title: string, id: number): string => `${title} ${String(id).padStart(10)}\n`;
       const others = workers.all.map((worker) =>
         line(worker === workers.current ? 'Worker:' : 'Draining:', worker.id),
       );
-      return line('Master:', host.processes.id) + others.join('');
+      return line('Master:', managerId) + others.join('');
     },
-    runJson({ host, workers }, request) {
-      const draining = workers.all
-        .filter((worker) => worker !== workers.current)
-        .map((worker) => worker.id);
-      const ids = { master: host.processes.id, worker: workers.current?.id };
+    runJson({ managerId, workers }, request) {
+      const draining = workers.draining.map((worker) => worker.id);
+      const ids = { master: managerId, worker: workers.current?.id };
       return formatJson(request, [draining.length > 0 ? { ...ids, draining } : ids]);
     },
   },
@@ -63,14 +72,14 @@ export const WORKER_COMMANDS: readonly ManagerCommand[] = [
     arguments: [0, 0],
     isReadOnly: true,
     run: lastPanic,
-    runJson: (daemon, request) => formatJson(request, [lastPanic(daemon)]),
+    runJson: (parts, request) => formatJson(request, [lastPanic(parts)]),
   },
   {
     syntax: 'panic.clear [-z]',
     help: 'Forget the last panic. -z also sets MGT.child_panic to zero.',
     arguments: [0, 1],
-    run({ workers: { casualties }, telemetry }, { arguments: [option] }) {
-      if (option === '-z') telemetry.counters.child_panic = 0;
+    run({ casualties, counters }, { arguments: [option] }) {
+      if (option === '-z') counters.child_panic = 0;
       else if (option !== undefined) throw badArgument(`Unknown parameter "${option}".`);
       else if (casualties.lastPanic === undefined) throw cannotDo('No panic to clear');
       casualties.lastPanic = undefined;
