@@ -7,8 +7,8 @@ const THROUGH_HOST = 'Reach the operating system through Host, so that the simul
 const REAL_WORLD = [
   'daemon/src/base/host/node/**',
   'daemon/src/programs/tools/**',
-  'vtc-runner/src/{cli,init,library,suite,simulation,reproduce,conform}/**',
-  'vtc-runner/src/entities/{shell,process,haproxy,syslog,load}{.ts,/**}',
+  'vtc-runner/src/{base,cli,init,library,secrets,suite,simulation,reproduce,conform}/**',
+  'vtc-runner/src/entities/{shell,process,haproxy,syslog,load,target}{.ts,/**}',
   'vtc-runner/src/entities/varnish/real/**',
   '**/*.entry.ts',
 ];

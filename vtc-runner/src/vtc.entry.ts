@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { WORKER_ARGUMENT } from './suite/package.js';
+import { WORKER_ARGUMENT } from './base/package.js';
 
 // Each role loads only its own code.
 async function main(): Promise<void> {

@@ -11,7 +11,7 @@ import { toBytes } from '../language/source.js';
 import { replaceAclHosts } from '../vcl-files/acls.js';
 import { inOneLine } from '../vcl-files/complaints.js';
 import { meantModule } from '../vcl-files/module-names.js';
-import { applyStubs } from '../vcl-files/modules.js';
+import { applyStubs } from '../vcl-files/stubs.js';
 import {
   explainRefusal,
   findUnused,

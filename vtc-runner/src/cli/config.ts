@@ -2,10 +2,9 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Command, Option } from 'commander';
 import { didYouMean } from '../language/suggest.js';
-import { isRecord, readJson } from '../suite/json-file.js';
-import { UsageError } from '../suite/usage-error.js';
-
-export const CONFIG_FILE = 'vtc.config.json';
+import { isRecord, readJson } from '../base/json-file.js';
+import { CONFIG_FILE } from '../base/package.js';
+import { UsageError } from '../base/usage-error.js';
 
 const OWN_KEYS = ['version', 'scripts', 'knownFailures'];
 

@@ -1,29 +1,9 @@
 import { Option, type Command } from 'commander';
-import { LEVELS, type Level } from '../../../reports/src/results.js';
-import { REPORT_HELP, reportTarget, type ReportTarget } from './reports.js';
+import { LEVELS } from '../../../reports/src/results.js';
+import type { ConformFlags } from './conform-command.js';
+import { REPORT_HELP, reportTarget } from './reports.js';
 import { KEEP_SECRETS_HELP } from './settings.js';
 import { assignment, collect, duration, pattern, wholeNumber } from './values.js';
-
-export interface ConformFlags {
-  readonly target?: readonly string[];
-  readonly running?: string;
-  readonly origin?: string;
-  readonly match?: readonly RegExp[];
-  readonly exclude?: readonly RegExp[];
-  readonly list?: boolean;
-  readonly define?: readonly string[];
-  readonly jobs?: number;
-  readonly patience?: number;
-  readonly startTimeout?: number;
-  readonly failOn: Level;
-  readonly baseline?: string;
-  readonly updateBaseline?: boolean;
-  readonly report?: readonly ReportTarget[];
-  readonly matrix?: string;
-  readonly keepSecrets?: boolean;
-  readonly quiet?: boolean;
-  readonly verbose?: boolean;
-}
 
 export function defineConform(command: Command): void {
   const failOn = new Option('--fail-on <level>', 'The weakest level that fails the run');
@@ -64,7 +44,7 @@ export function defineConform(command: Command): void {
     .option('-q, --quiet', 'Show only the matrix')
     .option('-v, --verbose', "Show every check's exchange and row")
     .action(async (named: string[], flags: ConformFlags) => {
-      const { ConformCommand } = await import('../conform/command.js');
+      const { ConformCommand } = await import('./conform-command.js');
       process.exitCode = await new ConformCommand(flags).execute(named);
     });
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { UsageError } from '../suite/usage-error.js';
+import { UsageError } from '../base/usage-error.js';
 
 export function defineExplain(command: Command): void {
   command

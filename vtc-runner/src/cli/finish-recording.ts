@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Imported, ImportOptions } from '../reproduce/import/index.js';
 import type { Recording } from '../reproduce/record/traffic.js';
-import { causeOf } from '../suite/usage-error.js';
+import { causeOf } from '../base/usage-error.js';
 import { deliver, importFrom, type ScriptFlags } from './import.js';
 import type { Interruption } from './interruption.js';
 import { settingsFrom } from './settings.js';

@@ -11,7 +11,7 @@ import type { Command } from 'commander';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
 import { findScripts } from '../suite/discovery.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 import { paletteFor } from './display.js';
 
 const STANDARD_INPUT = '-';

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { ImportError } from '../reproduce/import/capture.js';
 import type { Imported, ImportOptions } from '../reproduce/import/index.js';
 import { MAXIMUM_INPUT_BYTES, MAXIMUM_VCL_BYTES } from '../reproduce/import/limits.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 import { settingsFrom } from './settings.js';
 
 /** What `import` and `record` have in common. */

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { InitOptions } from '../init/index.js';
+import type { InitOptions } from './init-command.js';
 
 export function defineInit(command: Command): void {
   const ci = new Option(
@@ -11,7 +11,7 @@ export function defineInit(command: Command): void {
     .option('--folder <folder>', 'Where the scripts go', 'tests')
     .addOption(ci.choices(['github', 'gitlab', 'none']))
     .action(async (file: string | undefined, options: InitOptions) => {
-      const { initialize } = await import('../init/index.js');
+      const { initialize } = await import('./init-command.js');
       process.exitCode = await initialize(file, options);
     });
 }

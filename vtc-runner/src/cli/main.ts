@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { UsageError } from '../suite/usage-error.js';
+import { UsageError } from '../base/usage-error.js';
 
 const BAD_USAGE = 2;
 

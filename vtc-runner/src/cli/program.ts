@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { packageVersion } from '../suite/package.js';
+import { packageVersion } from '../base/package.js';
 
 type Definition = (command: Command) => unknown;
 

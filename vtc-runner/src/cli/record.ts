@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAXIMUM_EXCHANGES } from '../reproduce/import/limits.js';
 import type { Recording } from '../reproduce/record/traffic.js';
-import { packagePath } from '../suite/package.js';
-import { UsageError } from '../suite/usage-error.js';
+import { packagePath } from '../base/package.js';
+import { UsageError } from '../base/usage-error.js';
 import { importOptions, withScriptFlags, type ScriptFlags } from './import.js';
 import { finishRecording } from './finish-recording.js';
 import { Interruption } from './interruption.js';

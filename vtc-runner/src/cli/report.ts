@@ -3,7 +3,7 @@ import { hasFailed } from '../../../reports/src/outcome.js';
 import { renderSummary, renderTest } from '../../../reports/src/terminal.js';
 import { mergeReports } from '../suite/shards.js';
 import { readReport } from '../suite/stored.js';
-import { UsageError } from '../suite/usage-error.js';
+import { UsageError } from '../base/usage-error.js';
 import { inert, paletteFor } from './display.js';
 import {
   consoleFor,

@@ -4,7 +4,7 @@ import { InvalidArgumentError } from 'commander';
 import { makeFolder } from '../../../daemon/src/index.js';
 import type { RunResult } from '../../../reports/src/results.js';
 import { splitAssignment } from '../engine/job.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 
 type Render = (run: RunResult) => string;
 

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import type { Settings } from '../engine/job.js';
 import type { Side } from '../reproduce/compare/index.js';
-import { UsageError } from '../suite/usage-error.js';
+import { UsageError } from '../base/usage-error.js';
 import { inert, paletteFor } from './display.js';
 import { Interruption } from './interruption.js';
 import { KEEP_SECRETS_HELP, LENIENT_HELP, settingsFrom, type CommonFlags } from './settings.js';

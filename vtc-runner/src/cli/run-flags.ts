@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { CONFIG_FILE } from './config.js';
+import { CONFIG_FILE } from '../base/package.js';
 import { REPORT_HELP, reportTarget, type ReportTarget } from './reports.js';
 import { addCommonFlags, LENIENT_HELP, type CommonFlags } from './settings.js';
 import { pattern, percentage, shard, wholeNumber } from './values.js';

@@ -5,8 +5,8 @@ import type { Command } from 'commander';
 import type { Verbosity } from '../../../reports/src/terminal.js';
 import { splitAssignment, type Settings } from '../engine/job.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../engine/replay.js';
-import { packagePath } from '../suite/package.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { packagePath } from '../base/package.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 import { assignment, duration, size, wholeNumber } from './values.js';
 
 const DEFAULT_TRACE_BYTES = 1 << 20;

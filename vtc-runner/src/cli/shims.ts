@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { makeFolder } from '../../../daemon/src/index.js';
 import { shellQuote } from '../engine/replay.js';
-import { packagePath } from '../suite/package.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { packagePath } from '../base/package.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 import { findVarnishd } from './settings.js';
 
 const HEADING = '#!/bin/sh\n# Written by "vtc shims".\n';

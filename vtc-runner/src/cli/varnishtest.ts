@@ -8,7 +8,7 @@ import { decodeSource } from '../language/load.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
 import { createExecutors } from '../suite/executors.js';
 import { Suite } from '../suite/suite.js';
-import { causeOf } from '../suite/usage-error.js';
+import { causeOf } from '../base/usage-error.js';
 import { Interruption } from './interruption.js';
 import { addCommonFlags, settingsFrom, verbosityOf, type CommonFlags } from './settings.js';
 

@@ -1,8 +1,8 @@
 // The failures that are known, so that CI fails only on new ones.
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import type { TestResult } from '../../../reports/src/results.js';
-import { isRecord, readJson } from '../suite/json-file.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { isRecord, readJson } from '../base/json-file.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 
 const BASELINE_VERSION = 1;
 

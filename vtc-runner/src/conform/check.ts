@@ -10,9 +10,9 @@ import { loadSource, wholeFile } from '../language/load.js';
 import { Parser } from '../language/parser.js';
 import { Places } from '../language/places.js';
 import { fromBytes } from '../language/source.js';
-import { UsageError } from '../suite/usage-error.js';
-import type { Feature } from './description.js';
-import { needsOf } from './words.js';
+import { UsageError } from '../base/usage-error.js';
+import type { Feature } from '../entities/target/description.js';
+import { needsOf } from '../entities/target/words.js';
 
 export interface Check extends Rule {
   readonly file: string;

@@ -1,13 +1,13 @@
 import type { Host } from '../../../daemon/src/index.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import type { Settings } from '../engine/job.js';
-import { ScriptRun } from '../engine/script-run.js';
+import { ScriptRun } from '../run/script-run.js';
 import { redactorFor, redactResult } from '../suite/secrets/result.js';
 import type { Check } from './check.js';
-import type { Description } from './description.js';
-import { Instance } from './instance.js';
-import type { LendingSettings } from './target.js';
-import { lack } from './words.js';
+import type { Description } from '../entities/target/description.js';
+import { Instance } from '../entities/target/instance.js';
+import type { LendingSettings } from '../entities/target/target.js';
+import { lack } from '../entities/target/words.js';
 
 export interface TrialOptions {
   readonly settings: Settings;

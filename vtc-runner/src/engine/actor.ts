@@ -5,16 +5,27 @@ import {
   HarnessError,
   ScriptError,
   TimeoutFailure,
+  type FailureFacts,
   type ScriptFailure,
 } from '../language/errors.js';
 import { MAXIMUM_NESTING } from '../language/limits.js';
+import type { MacroTable } from '../language/macros.js';
 import type { Span } from '../language/source.js';
 import { LenientWord, type Command, type Word } from '../language/word.js';
 import { Call } from './call.js';
-import { Cancelled, type Actor, type Context, type Task, type TracedMessage } from './context.js';
-import { lookUpVerb } from './language.js';
-import type { RunningScript } from './running-script.js';
-import { needsRealWorld, type Verb, type VerbTable } from './verb.js';
+import type { CaptureTable } from './captures.js';
+import {
+  Cancelled,
+  type Actor,
+  type Context,
+  type Script,
+  type Task,
+  type TracedMessage,
+} from './context.js';
+import { lookUpVerb, type Language } from './language.js';
+import type { Progress } from './progress.js';
+import type { Trace } from './trace.js';
+import { needsRealWorld, type TableDeclaration, type Verb, type VerbTable } from './verb.js';
 
 /** A loop that never waits must still let the script's deadline and signals be noticed. */
 const COMMANDS_BETWEEN_BREATHS = 2000;
@@ -22,6 +33,21 @@ const COMMANDS_BETWEEN_BREATHS = 2000;
 interface Wait {
   readonly what: string;
   cancel(): void;
+}
+
+/** What an actor uses of the script that it acts in. */
+export interface Stage extends Pick<Script, 'host' | 'settings' | 'isEnding' | 'markChecked'> {
+  readonly language: Language;
+  readonly macros: MacroTable;
+  readonly captures: CaptureTable;
+  readonly progress: Progress;
+  readonly trace: Trace;
+  readonly elapsedSeconds: number;
+  readonly isPastLastLine: boolean;
+  readonly isOver: boolean;
+  enter(block: Word, table: TableDeclaration): Command[];
+  warn(message: string, facts: FailureFacts): void;
+  fail(error: unknown, actor: RunningActor): void;
 }
 
 export class RunningActor implements Actor {
@@ -40,7 +66,7 @@ export class RunningActor implements Actor {
   private isCancelled = false;
 
   constructor(
-    private readonly script: RunningScript,
+    private readonly script: Stage,
     readonly kind: string,
     readonly name: string,
     private readonly parent?: RunningActor,

@@ -1,6 +1,7 @@
+import type { Parser } from '../language/parser.js';
 import type { Word } from '../language/word.js';
-import type { RunningScript } from './running-script.js';
-import { Walker, type Visit } from './walk.js';
+import type { Language } from './language.js';
+import { Walker, type InnerBlock, type Visit } from './walk.js';
 
 /** The words of a command that Varnish's own test program does not have. */
 export function additionsIn({ verb, call, command }: Visit): Word[] {
@@ -10,13 +11,18 @@ export function additionsIn({ verb, call, command }: Visit): Word[] {
   return [...added, ...(verb.addedWords?.(call) ?? [])];
 }
 
-/** Looks in the script, and in the files that it has included so far. */
-export function usesAddition(script: RunningScript, name: string): boolean {
+/** `files` are the script, and those that it has included so far. */
+export function usesAddition(
+  name: string,
+  files: Iterable<InnerBlock>,
+  language: Language,
+  parser: Parser,
+): boolean {
   let isUsed = false;
-  const walker = new Walker(script.language, script.parser, {
+  const walker = new Walker(language, parser, {
     command: (visit) => (isUsed ||= additionsIn(visit).some(({ text }) => text === name)),
   });
-  for (const { block, table } of script.filesRun.values())
+  for (const { word: block, table } of files)
     if (block.text.includes(name)) walker.walk(block, table);
   return isUsed;
 }

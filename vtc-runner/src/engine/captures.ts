@@ -3,12 +3,12 @@ import { CAPTURED, MACRO } from '../language/macros.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Command, Word } from '../language/word.js';
 import { Call } from './call.js';
-import type { Actor } from './context.js';
+import type { Actor, Captures } from './context.js';
 import type { TableDeclaration, VerbDeclaration } from './verb.js';
 import { innerBlocks } from './walk.js';
 
 /** The values of `${captured.NAME}`. An actor's own come first, so that concurrent ones do not mix. */
-export class Captures {
+export class CaptureTable implements Captures {
   private readonly latest = new Map<string, string>();
   private readonly byActor = new WeakMap<Actor, Map<string, string>>();
 

@@ -4,7 +4,6 @@ import type { FileCoverage } from '../../../reports/src/results.js';
 import type { Critic, ScriptFailure } from '../language/errors.js';
 import type { Span } from '../language/source.js';
 import type { Word } from '../language/word.js';
-import type { Captures } from './captures.js';
 import type { Settings } from './job.js';
 import type { VerbTable } from './verb.js';
 
@@ -88,6 +87,11 @@ export interface Entity {
 export interface Outlook {
   /** Whether a run of the block may yet come to a check, from the command at `span` or its start. */
   hasCheckAhead(block: Word, span: Span | undefined): boolean;
+}
+
+export interface Captures {
+  /** Sets `${captured.NAME}`. */
+  keep(actor: Actor, name: string, value: string): void;
 }
 
 export interface Macros {

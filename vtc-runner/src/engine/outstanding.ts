@@ -154,7 +154,7 @@ export class Outstanding implements Outlook {
         if (visit.verb.name === 'include') follow(visit);
       },
     });
-    for (const [path, { block, table }] of script.filesRun)
+    for (const [path, { word: block, table }] of script.filesRun)
       if (!paths.has(path)) walker.walk(block, table);
   }
 }

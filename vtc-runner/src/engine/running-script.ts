@@ -8,9 +8,9 @@ import { Places } from '../language/places.js';
 import { fromBytes, type Span } from '../language/source.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Command, Word } from '../language/word.js';
-import { RunningActor } from './actor.js';
+import { RunningActor, type Stage } from './actor.js';
 import { usesAddition } from './additions.js';
-import { Captures } from './captures.js';
+import { CaptureTable } from './captures.js';
 import { Cancelled, type Actor, type Entity, type EntityType, type Script } from './context.js';
 import type { Settings } from './job.js';
 import type { Language } from './language.js';
@@ -19,6 +19,7 @@ import { Progress } from './progress.js';
 import { actorStates } from './states.js';
 import { Trace } from './trace.js';
 import type { TableDeclaration } from './verb.js';
+import type { InnerBlock } from './walk.js';
 
 const MAXIMUM_WARNINGS = 100;
 
@@ -46,14 +47,14 @@ export interface Surroundings {
 }
 
 /** The state that a script's actors and entities share. */
-export class RunningScript implements Script {
+export class RunningScript implements Script, Stage {
   readonly host: Host;
   readonly settings: Settings;
   readonly language: Language;
   readonly folder: string;
   readonly environment: Record<string, string | undefined> = {};
   readonly macros = new MacroTable((name, value) => this.noteAddress(name, value));
-  readonly captures = new Captures();
+  readonly captures = new CaptureTable();
   readonly parser = new Parser();
   readonly places = new Places();
   readonly progress = new Progress();
@@ -63,7 +64,7 @@ export class RunningScript implements Script {
   readonly warnings: Warning[] = [];
   readonly cleanUps: (() => unknown)[] = [];
   /** The script and the files that it included, by path. */
-  readonly filesRun = new Map<string, { block: Word; table: TableDeclaration }>();
+  readonly filesRun = new Map<string, InnerBlock>();
   readonly ending: Promise<void>;
   /** Resolves when `isOver` becomes true. */
   readonly over: Promise<void>;
@@ -146,7 +147,7 @@ export class RunningScript implements Script {
   }
 
   uses(addition: string): boolean {
-    return usesAddition(this, addition);
+    return usesAddition(addition, this.filesRun.values(), this.language, this.parser);
   }
 
   skip(reason: string): never {
@@ -159,7 +160,7 @@ export class RunningScript implements Script {
   /** The commands of a block that is about to run. */
   enter(block: Word, table: TableDeclaration): Command[] {
     const { source, start, end } = block.span;
-    if (end - start === source.text.length) this.filesRun.set(source.path, { block, table });
+    if (end - start === source.text.length) this.filesRun.set(source.path, { word: block, table });
     return this.parser.commands(block);
   }
 
@@ -185,7 +186,7 @@ export class RunningScript implements Script {
       actor: named?.path,
       where: named && [named.description, named.progress].filter(Boolean).join(', '),
       span: (actor ?? this.top).span,
-      states: actorStates(this, actor),
+      states: actorStates(this.actors, this.entityList, this.places, actor),
       isLate:
         !!actor &&
         (actor.isLate || (this.isPastLastLine && !this.isEnding && actor.kind === 'server')),

@@ -1,22 +1,28 @@
 import type { ActorState } from '../../../reports/src/results.js';
+import type { Places } from '../language/places.js';
 import { fromBytes } from '../language/source.js';
 import type { RunningActor } from './actor.js';
-import type { RunningScript } from './running-script.js';
+import type { Entity } from './context.js';
 
 const MAXIMUM_STATES = 50;
 
 /** What everybody but the actor that failed is doing: the heart of a timeout's report. */
-export function actorStates(script: RunningScript, failed: RunningActor | undefined): ActorState[] {
+export function actorStates(
+  actors: readonly RunningActor[],
+  entities: readonly Entity[],
+  places: Places,
+  failed: RunningActor | undefined,
+): ActorState[] {
   const states = new Map<string, ActorState>();
-  for (const actor of script.actors) {
+  for (const actor of actors) {
     const isFinishedPart = !actor.isBusy && actor.path !== actor.name;
     // An entity that is started again has several actors, and the busy one speaks for it.
     const isOutdated = !actor.isBusy && states.get(actor.path)?.line !== undefined;
     if ((actor.hasActed || actor.isBusy) && !isFinishedPart && !isOutdated) {
-      states.set(actor.path, stateOf(script, actor));
+      states.set(actor.path, stateOf(actor, places));
     }
   }
-  for (const entity of script.allEntities) {
+  for (const entity of entities) {
     const state = entity.state?.();
     if (state !== undefined)
       states.set(entity.name, { actor: entity.name, state: fromBytes(state) });
@@ -25,7 +31,7 @@ export function actorStates(script: RunningScript, failed: RunningActor | undefi
   return [...states.values()].slice(0, MAXIMUM_STATES);
 }
 
-function stateOf(script: RunningScript, actor: RunningActor): ActorState {
+function stateOf(actor: RunningActor, places: Places): ActorState {
   if (!actor.isBusy) return { actor: actor.path, state: 'has finished its script' };
   const { waitingFor, span } = actor;
   return {
@@ -35,6 +41,6 @@ function stateOf(script: RunningScript, actor: RunningActor): ActorState {
         ? `is waiting for ${fromBytes(waitingFor.join(' and '))}`
         : 'is running',
     file: span?.source.path,
-    line: span && script.places.line(span),
+    line: span && places.line(span),
   };
 }

@@ -4,7 +4,7 @@ import { basename, dirname, posix, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { BUNDLED_MODULE_NAMES, createNodeHost } from '../../../daemon/src/index.js';
 import { fromBytes, toBytes } from '../language/source.js';
-import { UsageError } from '../suite/usage-error.js';
+import { UsageError } from '../base/usage-error.js';
 import { meantModule } from '../vcl-files/module-names.js';
 import {
   argumentsOf,

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { quote } from 'shell-quote';
-import { CONFIG_FILE } from '../cli/config.js';
-import { UsageError } from '../suite/usage-error.js';
+import { CONFIG_FILE } from '../base/package.js';
+import { UsageError } from '../base/usage-error.js';
 import { type Repository, textOf } from './repository.js';
 
 export type Service = 'github' | 'gitlab' | 'none';

@@ -11,7 +11,7 @@ import {
   ResponseDecoder,
   toLatin1,
 } from '../../../daemon/src/index.js';
-import { packagePath } from '../suite/package.js';
+import { packagePath } from '../base/package.js';
 import type { Daemon, DaemonOptions } from './api.js';
 
 const LAST_MESSAGES_BYTES = 8192;

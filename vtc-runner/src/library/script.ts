@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { execaNode } from 'execa';
 import type { RunResult } from '../../../reports/src/results.js';
-import { packagePath } from '../suite/package.js';
+import { packagePath } from '../base/package.js';
 import type { ScriptOptions, ScriptResult } from './api.js';
 
 function flagsFor({ macros = {}, simulate, timeoutSeconds, lenient }: ScriptOptions): string[] {

@@ -6,7 +6,7 @@ import { ScriptError } from '../language/errors.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
 import { decodeSource } from '../language/load.js';
 import { displayPath, fromBytes } from '../language/source.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 import { flatten, outline, type Node } from './outline.js';
 
 export interface WholeScript {

@@ -1,6 +1,7 @@
 import { ExpectationFailure } from '../language/errors.js';
 import { SimulatedConnection } from './world/connection.js';
 import { SimulatedListener } from './world/listener.js';
+import type { Owner } from './world/owner.js';
 import type { SimulatedProcess } from './world/process.js';
 import type { SimulatedWorld } from './world/world.js';
 
@@ -27,7 +28,7 @@ export async function auditDaemons(world: SimulatedWorld): Promise<void> {
   });
 }
 
-function hangUp(script: SimulatedProcess, workers: readonly SimulatedProcess[]): void {
+function hangUp(script: SimulatedProcess, workers: readonly Owner[]): void {
   for (const resource of [...script.resources.values()]) {
     const isTraffic =
       resource instanceof SimulatedConnection && workers.includes(resource.socket.peer.owner);

@@ -1,7 +1,7 @@
 import { statSync, type Stats } from 'node:fs';
 import { join, normalize } from 'node:path';
 import type { Diagnostic } from '../../../reports/src/results.js';
-import { causeOf, UsageError } from './usage-error.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 
 const ignore = ['**/node_modules/**'];
 

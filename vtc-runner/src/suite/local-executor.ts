@@ -2,8 +2,8 @@ import { authorOfUncaught, createNodeHost } from '../../../daemon/src/index.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import type { Job } from '../engine/job.js';
 import type { Machine } from '../engine/machine.js';
-import { needsOf } from '../engine/needs.js';
-import { ScriptRun } from '../engine/script-run.js';
+import { needsOf } from '../run/needs.js';
+import { ScriptRun } from '../run/script-run.js';
 import { Places } from '../language/places.js';
 import { INTERRUPTED, lostResult, type Executor } from './executor.js';
 import { ProcessGuard } from './process-guard.js';
@@ -89,7 +89,7 @@ export class LocalExecutor implements Executor {
       const interrupt = (): void =>
         resolve(lostResult(job, 'interrupted', INTERRUPTED, startedAtMs));
       this.running = { interrupt, crash };
-      import('../simulation/index.js')
+      import('../run/simulate.js')
         .then(({ simulateScript }) => simulateScript(job, this.host))
         .then(resolve, crash);
     });

@@ -6,7 +6,7 @@ import {
   type Shard,
 } from '../../../reports/src/results.js';
 import { CoverageSum } from './coverage.js';
-import { UsageError } from './usage-error.js';
+import { UsageError } from '../base/usage-error.js';
 
 /** How long each script took in an earlier run. One that it lacks counts as a typical one. */
 export function durationsFrom(earlier: RunResult | undefined): (file: string) => number {

@@ -6,8 +6,8 @@ import { dirname, join } from 'node:path';
 import { makeFolder } from '../../../daemon/src/index.js';
 import { outcomeOf } from '../../../reports/src/outcome.js';
 import { REPORT_VERSION, type RunResult, type TestResult } from '../../../reports/src/results.js';
-import { readJson } from './json-file.js';
-import { UsageError } from './usage-error.js';
+import { readJson } from '../base/json-file.js';
+import { UsageError } from '../base/usage-error.js';
 
 export const MAXIMUM_SHARDS = 1000;
 

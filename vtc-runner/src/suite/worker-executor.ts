@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { TestResult } from '../../../reports/src/results.js';
 import { MAXIMUM_SHRINKING_RUNS, type Job } from '../engine/job.js';
 import { INTERRUPTED, lostResult, type Executor } from './executor.js';
-import { packagePath, WORKER_ARGUMENT } from './package.js';
+import { packagePath, WORKER_ARGUMENT } from '../base/package.js';
 import type { WorkerRequest } from './worker.js';
 
 /** After a script should have ended, its worker gets this long to clean up before it is killed. */

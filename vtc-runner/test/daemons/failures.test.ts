@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { expect } from 'chai';
 import { createNodeHost, Side, Tag } from '../../../daemon/src/index.js';
 import { parseRawLog } from '../../src/entities/varnish/real/varnishlog-text.js';
-import { simulateScript } from '../../src/simulation/index.js';
+import { simulateScript } from '../../src/run/simulate.js';
 
 const ONE_REQUEST = `server s1 {
     rxreq

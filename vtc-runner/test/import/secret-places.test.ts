@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect } from 'chai';
-import { isRandom } from '../../src/reproduce/import/secrets/looks.js';
+import { isRandom } from '../../src/secrets/looks.js';
 import { replaceSecrets } from '../../src/reproduce/import/secrets/index.js';
 import { entry, expectToPass, har, imported } from './support.js';
 

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { expect } from 'chai';
 import { createNodeHost } from '../../../daemon/src/index.js';
-import { ScriptRun } from '../../src/engine/script-run.js';
-import { simulateScript } from '../../src/simulation/index.js';
+import { ScriptRun } from '../../src/run/script-run.js';
+import { simulateScript } from '../../src/run/simulate.js';
 
 const host = createNodeHost();
 

@@ -4,8 +4,8 @@ import { expect } from 'chai';
 import { createNodeHost, type Host } from '../../../daemon/src/index.js';
 import { runManager } from '../../../daemon/src/programs/manager/index.js';
 import { runWorker } from '../../../daemon/src/programs/worker/index.js';
-import { simulateScript } from '../../src/simulation/index.js';
-import { runSimulated } from '../../src/simulation/simulated-run.js';
+import { simulateScript } from '../../src/run/simulate.js';
+import { runSimulated } from '../../src/run/simulated-run.js';
 import { forReports } from '../../src/suite/secrets/index.js';
 
 const realHost = createNodeHost();

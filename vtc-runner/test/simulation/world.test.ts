@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { ANY_PORT, failureOf, Stage } from '../../../daemon/test/base/host/hosts.js';
-import { shrink } from '../../src/simulation/shrink.js';
+import { shrink } from '../../src/run/shrink.js';
 import { Deadlock, SimulatedWorld } from '../../src/simulation/world/world.js';
 
 /** The pieces in which one write arrives. */

@@ -2,9 +2,9 @@
 import { expect } from 'chai';
 import { createNodeHost } from '../../../daemon/src/index.js';
 import { checkScript } from '../../src/check/check.js';
-import { ScriptRun } from '../../src/engine/script-run.js';
+import { ScriptRun } from '../../src/run/script-run.js';
 import { Places } from '../../src/language/places.js';
-import { simulateScript } from '../../src/simulation/index.js';
+import { simulateScript } from '../../src/run/simulate.js';
 import { Project, titled, worldWith } from './scripts.js';
 
 export const ASK = 'txreq ; rxresp';

@@ -11,7 +11,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ScriptRun } from '../../src/engine/script-run.js';
+import { ScriptRun } from '../../src/run/script-run.js';
 import { SimulatedWorld } from '../../src/simulation/world/world.js';
 
 export const VTC = resolve('bin/vtc.cjs');

@@ -2,7 +2,8 @@
 import { block, type Actor, type Option, type Script, type Word } from '../../engine/index.js';
 import type { Acceptor } from '../sockets/acceptor.js';
 import type { Link } from '../sockets/link.js';
-import { Peer, type Role } from './peer.js';
+import type { Role } from './reception.js';
+import { Peer } from './peer.js';
 import { httpVerbs } from './verbs.js';
 
 export class Conversation {

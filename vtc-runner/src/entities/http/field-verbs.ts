@@ -15,7 +15,8 @@ import { ADDED_FIELDS_HELP, HANDLING_FIELD, isAdded, readJson } from './added-fi
 import { misspelledHeader } from './field-names.js';
 import { mistakeInWords, vocabularyOf, type Fields } from './fields.js';
 import { overlooked } from './overlooked.js';
-import { peerVerb, roleIn, type PeerContext, type Role } from './peer.js';
+import type { Role } from './reception.js';
+import { peerVerb, roleIn, type PeerContext } from './peer.js';
 import { receptionOf, type Reception } from './reception.js';
 
 async function read<C extends PeerContext>(

@@ -11,12 +11,9 @@ import {
 import type { VerbDefinition } from '../../engine/verb.js';
 import { NO_HEAD, type Head } from '../../wire/http1.js';
 import { WireError, type Parser } from '../../wire/parser.js';
-import type { Session } from '../http2/session.js';
 import type { Acceptor } from '../sockets/acceptor.js';
 import { ConnectionFailure, type Link } from '../sockets/link.js';
-import { Reception, receptionOf } from './reception.js';
-
-export type Role = 'client' | 'server';
+import { Reception, receptionOf, type Role } from './reception.js';
 
 export interface PeerContext extends Context {
   readonly peer: Peer;
@@ -44,7 +41,7 @@ export class Peer {
   exchanges = 0;
   onRequest: ((method: string, url: string) => void) | undefined;
   /** Present while the connection speaks HTTP/2. */
-  session: Session | undefined;
+  session: { finish(): Promise<void> } | undefined;
 
   constructor(
     readonly script: Script,

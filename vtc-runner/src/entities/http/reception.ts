@@ -1,6 +1,7 @@
 // Whether the message that `expect` looks at is the one that the script means.
 import { ScriptError, type Scope, type Span, type Word } from '../../engine/index.js';
-import type { Role } from './peer.js';
+
+export type Role = 'client' | 'server';
 
 export type Side = 'req' | 'resp';
 

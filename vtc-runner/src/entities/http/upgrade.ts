@@ -29,7 +29,7 @@ async function exchangePreface(peer: Peer): Promise<Session> {
 
 /** The connection's HTTP/2 session, which begins with the usual handshake if there is none. */
 export async function sessionOf(peer: Peer): Promise<Session> {
-  if (peer.session) return peer.session;
+  if (peer.session instanceof Session) return peer.session;
   const session = await exchangePreface(peer);
   await exchangeSettings(session.stream(0));
   return session;
@@ -111,7 +111,8 @@ export const settings = peerVerb({
   help: "Changes this side's HTTP/2 state without telling the other.",
   options: { '-dectbl': { values: ['BYTES'], help: 'The size of the decoding table.' } },
   run({ peer }, call) {
-    if (!peer.session) throw new ScriptError('settings needs a connection that speaks HTTP/2');
+    if (!(peer.session instanceof Session))
+      throw new ScriptError('settings needs a connection that speaks HTTP/2');
     const size = call.value('-dectbl');
     if (size) peer.session.decoderTable.resize(size.integer());
   },

@@ -1,7 +1,8 @@
 // The verbs that receive frames.
 import type { Verb } from '../../engine/index.js';
 import { Flag, type FrameType } from '../../wire/frames.js';
-import { peerVerb, type PeerVerb, type Role } from '../http/peer.js';
+import type { Role } from '../http/reception.js';
+import { peerVerb, type PeerVerb } from '../http/peer.js';
 import type { Stream, StreamContext } from './stream.js';
 
 async function receiveMessage(stream: Stream): Promise<void> {

@@ -17,7 +17,7 @@ import {
 } from '../../vcl-files/backends.js';
 import { writeCopy, writeShared } from '../../vcl-files/copy.js';
 import type { CoverageCounter } from '../../vcl-files/coverage-counter.js';
-import { applyStubs } from '../../vcl-files/modules.js';
+import { applyStubs } from '../../vcl-files/stubs.js';
 import { declarations, startsWith, type Piece } from '../../vcl-files/piece.js';
 import { explainRefusal, findUnused, refuseHiddenMistakes } from '../../vcl-files/refusal.js';
 import { remapFileReads, Remaps } from '../../vcl-files/remaps.js';

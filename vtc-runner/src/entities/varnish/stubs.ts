@@ -1,5 +1,5 @@
 import { ScriptError, type Word } from '../../engine/index.js';
-import type { Stub } from '../../vcl-files/modules.js';
+import type { Stub } from '../../vcl-files/stubs.js';
 import { vclString } from '../../vcl-files/piece.js';
 
 const CONSTANT = /^(\d+(\.\d+)?(ms|[smhdwy])?|true|false)$/;

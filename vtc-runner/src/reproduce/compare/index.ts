@@ -7,7 +7,7 @@ import { oneLine, type Palette } from '../../../../reports/src/text.js';
 import type { Settings } from '../../engine/job.js';
 import { toBytes } from '../../language/source.js';
 import { redactorFor, textsOf } from '../../suite/secrets/result.js';
-import { UsageError } from '../../suite/usage-error.js';
+import { UsageError } from '../../base/usage-error.js';
 import { flatten, outline, without } from '../outline.js';
 import { VariantRunner, type Interruptibly } from '../variant-runner.js';
 import { readWholeScript } from '../whole-script.js';

@@ -1,7 +1,6 @@
 // Traffic as every reader reports it. Texts are Latin-1, one character a byte. Times are seconds.
-import type { Fault } from './faults/fault.js';
-
-export type Header = readonly [name: string, value: string];
+import type { Header } from '../../wire/header.js';
+import type { Doubt, Fault } from './faults/fault.js';
 
 /** Always before compression. */
 export interface Body {
@@ -65,9 +64,6 @@ export interface Fetch {
 
 /** A 'fetch' is a miss or a pass, which look the same from outside. */
 export type Handling = 'hit' | 'stale hit' | 'miss' | 'pass' | 'fetch' | 'pipe' | 'synthetic';
-
-/** Why a script may fail on vtcd, whatever its VCL. */
-export type Doubt = 'cutRecord' | 'interimResponse';
 
 export const CURL_PARTIAL_FILE = 18;
 export const CURL_STREAM_ERROR = 92;

@@ -1,5 +1,6 @@
 // Gives fetches and objects to a capture that has only what clients sent and got.
-import type { Capture, Exchange, Fetch, Header, Request, Response } from './capture.js';
+import type { Header } from '../../wire/header.js';
+import type { Capture, Exchange, Fetch, Request, Response } from './capture.js';
 import { applyReport } from './curl/failures.js';
 import {
   DEFAULT_GRACE_SECONDS,

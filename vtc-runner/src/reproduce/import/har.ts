@@ -2,7 +2,8 @@
 import { fromBytes, toBytes } from '../../language/source.js';
 import { errorNameIn, reportOf } from './browser-errors.js';
 import { ImportError } from './capture.js';
-import type { Body, Exchange, Header, Report, Request, Response } from './capture.js';
+import type { Header } from '../../wire/header.js';
+import type { Body, Exchange, Report, Request, Response } from './capture.js';
 import {
   bodyOf,
   bodyOfLength,
@@ -14,7 +15,7 @@ import {
 } from './headers.js';
 import { MAXIMUM_LINE_BYTES, MAXIMUM_SHOWN_HEADERS } from './limits.js';
 import type { Notes } from './notes.js';
-import { formEncoded } from './percent.js';
+import { formEncoded } from '../../wire/percent.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 

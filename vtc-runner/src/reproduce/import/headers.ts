@@ -1,4 +1,5 @@
-import type { Body, Header, Message, Request, Response } from './capture.js';
+import type { Header } from '../../wire/header.js';
+import type { Body, Message, Request, Response } from './capture.js';
 import { MAXIMUM_BODY_BYTES, MAXIMUM_SHOWN_HEADERS } from './limits.js';
 
 export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;

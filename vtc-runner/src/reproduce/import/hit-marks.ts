@@ -1,5 +1,6 @@
 // The headers by which a response tells whether it came from a cache.
-import type { Header, Response } from './capture.js';
+import type { Header } from '../../wire/header.js';
+import type { Response } from './capture.js';
 import { valueOf, valuesOf } from './headers.js';
 
 /** Such as X-Cache, X-Cache-Status, CF-Cache-Status, Cache-Status and X-Varnish-Cache. */

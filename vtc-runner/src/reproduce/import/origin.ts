@@ -1,5 +1,6 @@
 // Works out a backend's side of an exchange of which only the client's side was seen.
-import type { Exchange, Fetch, Header, Request, Response } from './capture.js';
+import type { Header } from '../../wire/header.js';
+import type { Exchange, Fetch, Request, Response } from './capture.js';
 import { bodyOfLength, valueOf, without } from './headers.js';
 
 export const ADDED_BY_CACHES = [

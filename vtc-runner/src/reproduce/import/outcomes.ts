@@ -1,5 +1,6 @@
 // How requests ended, in the terms in which an input and a run of its script are compared.
-import { faultsOf, type Doubt, type Exchange, type Handling, type Request } from './capture.js';
+import type { Doubt } from './faults/fault.js';
+import { faultsOf, type Exchange, type Handling, type Request } from './capture.js';
 
 export interface Outcome {
   readonly request: Request;

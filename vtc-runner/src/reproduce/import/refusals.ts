@@ -1,5 +1,6 @@
 // Requests that a cache refuses by itself, where only the client's side was seen.
-import { CURL_STREAM_ERROR, type Exchange, type Header, type Request } from './capture.js';
+import type { Header } from '../../wire/header.js';
+import { CURL_STREAM_ERROR, type Exchange, type Request } from './capture.js';
 import { field, headerLine } from './faults/deeds.js';
 import type { Fault } from './faults/fault.js';
 import { TOKEN, valueOf } from './headers.js';

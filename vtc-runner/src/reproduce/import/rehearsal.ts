@@ -5,7 +5,7 @@ import type { Settings } from '../../engine/job.js';
 import { MAXIMUM_FILE_BYTES } from '../../language/limits.js';
 import { flatten, outline, without } from '../outline.js';
 import { VariantRunner } from '../variant-runner.js';
-import type { Doubt } from './capture.js';
+import type { Doubt } from './faults/fault.js';
 import { compare } from './comparison.js';
 import type { Imported } from './index.js';
 import { MAXIMUM_GAPS_SHOWN, MAXIMUM_REHEARSAL_SECONDS } from './limits.js';

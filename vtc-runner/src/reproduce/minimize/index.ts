@@ -3,7 +3,7 @@ import { headline } from '../../../../reports/src/failure.js';
 import type { TestResult } from '../../../../reports/src/results.js';
 import { formatBytes } from '../../check/index.js';
 import type { Settings } from '../../engine/job.js';
-import { causeOf, UsageError } from '../../suite/usage-error.js';
+import { causeOf, UsageError } from '../../base/usage-error.js';
 import { VariantRunner, type Interruptibly } from '../variant-runner.js';
 import { readWholeScript } from '../whole-script.js';
 import { Minimizer } from './minimizer.js';

@@ -6,7 +6,7 @@ import { splitAssignment, type Job, type Settings } from '../../engine/job.js';
 import { LocalExecutor } from '../../suite/local-executor.js';
 import type { Redactor } from '../../suite/secrets/redactor.js';
 import { redactResult } from '../../suite/secrets/result.js';
-import { likenessOfSameLength } from '../import/secrets/stand-ins.js';
+import { likenessOfSameLength } from '../../secrets/stand-ins.js';
 import { signatureOf } from '../minimize/signature.js';
 import type { Pack } from './format.js';
 import { writeFiles } from './unpack.js';

@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { makeFolder } from '../../../../daemon/src/index.js';
 import { oneLine } from '../../../../reports/src/text.js';
 import { shellQuote } from '../../engine/replay.js';
-import { readJson } from '../../suite/json-file.js';
-import { causeOf, UsageError } from '../../suite/usage-error.js';
+import { readJson } from '../../base/json-file.js';
+import { causeOf, UsageError } from '../../base/usage-error.js';
 import { MAXIMUM_PACKED_BYTES, PACK_VERSION, type Pack, type PackedFile } from './format.js';
 import { withheldLines } from './withhold.js';
 

@@ -4,7 +4,7 @@ import type { Job } from '../../engine/job.js';
 import { replayCommand, shellQuote } from '../../engine/replay.js';
 import { settingsOf, type Redactor } from '../../suite/secrets/redactor.js';
 import { redactorFor, redactResult } from '../../suite/secrets/result.js';
-import { STAND_IN, type Likeness } from '../import/secrets/stand-ins.js';
+import { STAND_IN, type Likeness } from '../../secrets/stand-ins.js';
 import type { Pack, PackedFile, Withheld } from './format.js';
 
 export type Contents = Pick<Pack, 'command' | 'files' | 'result' | 'withheld' | 'withStandIns'>;

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import { UsageError } from '../../suite/usage-error.js';
+import { UsageError } from '../../base/usage-error.js';
 import { importScript } from '../import/index.js';
 import { MAXIMUM_INPUT_BYTES } from '../import/limits.js';
 import type { Recording, Say } from './traffic.js';

@@ -1,10 +1,10 @@
 // Records as a proxy.
-import { causeOf, UsageError } from '../../suite/usage-error.js';
+import { causeOf, UsageError } from '../../base/usage-error.js';
 import type { Capture } from '../import/capture.js';
 import { scriptFor, wishOf, type Imported, type ImportOptions } from '../import/index.js';
 import { Notes } from '../import/notes.js';
 import { decodeInput } from '../import/pasted.js';
-import { inUrl } from '../import/secrets/find.js';
+import { inUrl } from '../../secrets/find.js';
 import { ReportedVcl } from '../import/vcl.js';
 import { captureOf, makeUpOrigin } from './pairing.js';
 import { Tap, type Passage } from './tap.js';

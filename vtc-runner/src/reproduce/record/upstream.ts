@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import type { Readable } from 'node:stream';
-import type { Header, Request } from '../import/capture.js';
+import type { Header } from '../../wire/header.js';
+import type { Request } from '../import/capture.js';
 import { valueOf } from '../import/headers.js';
 
 /** These describe one connection, and must not travel to the next. */

@@ -93,12 +93,12 @@ export class SimulatedChannel implements Channel, Resource {
     const { owner } = this;
     const { faults, scheduler } = owner.kernel;
     const kill = (): void => owner.signal('SIGKILL');
-    if (this.inbox[0]?.binding && faults.strikes('killAtDescriptor', owner)) return kill();
+    if (this.inbox[0]?.binding && faults.strikes('killAtDescriptor', owner.origin)) return kill();
     const message = this.inbox.shift();
     if (message === undefined) return this.onPeerGone();
     const listener = message.binding && this.takeDescriptor(message.binding);
     // As a task, so that the promises which the message settles run first.
-    if (faults.strikes('killAfterMessage', owner)) scheduler.schedule(new Task(owner, kill));
+    if (faults.strikes('killAfterMessage', owner.origin)) scheduler.schedule(new Task(owner, kill));
     this.wake(0);
     if (this.messageHandler) this.messageHandler(JSON.parse(message.json), listener);
     else listener?.close();
@@ -106,7 +106,7 @@ export class SimulatedChannel implements Channel, Resource {
 
   private takeDescriptor(binding: Binding): Listener | undefined {
     const { owner } = this;
-    const isLost = owner.kernel.faults.strikes('loseDescriptor', owner);
+    const isLost = owner.kernel.faults.strikes('loseDescriptor', owner.origin);
     const arrives = !isLost && owner.hasSpareDescriptor;
     const listener = arrives ? new SimulatedListener(owner, binding) : undefined;
     binding.release();

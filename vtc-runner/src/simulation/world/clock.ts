@@ -1,9 +1,6 @@
 import type { Clock, Timer } from '../../../../daemon/src/index.js';
 import type { SimulatedProcess } from './process.js';
-import { type Scheduler, Task } from './scheduler.js';
-
-/** Every simulation starts at the same moment, so that dates repeat too. */
-export const START_SECONDS = Date.UTC(2026, 0, 1) / 1000;
+import { type Scheduler, START_SECONDS, Task } from './scheduler.js';
 
 export class SimulatedClock implements Clock {
   private readonly scheduler: Scheduler;

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { type Files, type FileStatus, systemError } from '../../../../daemon/src/index.js';
-import { START_SECONDS } from './clock.js';
 import { Contents } from './contents.js';
-import type { SimulatedProcess } from './process.js';
+import type { Owner } from './owner.js';
+import { type Scheduler, START_SECONDS } from './scheduler.js';
 
 export interface Inode {
   readonly inode: number;
@@ -27,7 +27,10 @@ export class Disk {
   private readonly hidden = new Set<string>();
   private inodeCount = 0;
 
-  constructor(private readonly real: Files) {}
+  constructor(
+    private readonly real: Files,
+    private readonly scheduler: Scheduler,
+  ) {}
 
   find(path: string): Inode | undefined {
     return this.inodes.get(path);
@@ -65,7 +68,7 @@ export class Disk {
     if (kind !== 'folder') throw systemError(kind ? 'ENOTDIR' : 'ENOENT');
   }
 
-  create(path: string, kind: Inode['kind'], mode: number, creator: SimulatedProcess): Inode {
+  create(path: string, kind: Inode['kind'], mode: number, creator: Owner): Inode {
     this.requireFolder(dirname(path));
     this.hidden.add(path);
     return this.add(path, {
@@ -73,7 +76,7 @@ export class Disk {
       mode: mode & ~creator.fileModeMask,
       userId: creator.userId,
       groupId: creator.groupId,
-      modifiedAt: START_SECONDS + creator.kernel.scheduler.elapsedSeconds,
+      modifiedAt: START_SECONDS + this.scheduler.elapsedSeconds,
     });
   }
 

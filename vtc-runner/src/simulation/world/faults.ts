@@ -1,5 +1,5 @@
+import type { Program } from '../../../../daemon/src/index.js';
 import type { Span } from '../../language/source.js';
-import type { SimulatedProcess } from './process.js';
 
 export type FaultKind =
   /** The message arrives without its descriptor. */
@@ -31,7 +31,7 @@ export class Faults {
   }
 
   /** Counts one occasion for a fault, and tells whether it strikes. */
-  strikes(kind: FaultKind, { origin }: SimulatedProcess): boolean {
+  strikes(kind: FaultKind, origin: { program?: Program; daemon?: string }): boolean {
     if (origin.program !== 'vtcd-worker') return false;
     const due = this.planned.filter(
       (fault) => fault.kind === kind && fault.daemon === origin.daemon,

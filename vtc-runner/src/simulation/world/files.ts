@@ -12,10 +12,10 @@ import {
   type WriteOptions,
 } from '../../../../daemon/src/index.js';
 import { Site } from './choices.js';
-import { START_SECONDS } from './clock.js';
 import type { Contents } from './contents.js';
 import type { Disk, Inode } from './disk.js';
 import type { Resource, SimulatedProcess } from './process.js';
+import { START_SECONDS } from './scheduler.js';
 import { Task } from './scheduler.js';
 
 /** A real watcher polls, so it too sees a burst of changes as one. */

@@ -9,7 +9,7 @@ import {
 } from '../../../../daemon/src/index.js';
 import { resolve } from 'node:path';
 import type { Disk } from './disk.js';
-import type { SimulatedProcess } from './process.js';
+import type { Owner } from './owner.js';
 import type { Socket, SocketOptions } from './socket.js';
 
 /** Apart, so that the count of connections does not change the ports of later listeners. */
@@ -32,7 +32,7 @@ export class Binding {
   constructor(
     readonly address: SocketAddress,
     /** The last process to accept on it, or else the one that bound it. */
-    public owner: SimulatedProcess,
+    public owner: Owner,
     private readonly unbind: () => void,
   ) {}
 
@@ -66,7 +66,7 @@ export class Ports {
 
   constructor(private readonly disk: Disk) {}
 
-  bind(wanted: SocketAddress, owner: SimulatedProcess): Binding {
+  bind(wanted: SocketAddress, owner: Owner): Binding {
     const address = wanted.family === 'unix' ? wanted : this.claimPort(wanted, owner);
     const key = address.family === 'unix' ? this.claimPath(address, owner) : formatAddress(address);
     const binding = new Binding(address, owner, () => this.bindings.delete(key));
@@ -75,7 +75,7 @@ export class Ports {
   }
 
   /** Throws what connect(2) would. */
-  findListening(address: SocketAddress, from: SimulatedProcess): Binding {
+  findListening(address: SocketAddress, from: Owner): Binding {
     const binding =
       address.family === 'unix' ? this.findByPath(address, from) : this.findByPort(address);
     if (binding?.backlog === undefined) throw systemError('ECONNREFUSED');
@@ -93,7 +93,7 @@ export class Ports {
     return `${target}/${count}`;
   }
 
-  private claimPort(wanted: InternetAddress, owner: SimulatedProcess): InternetAddress {
+  private claimPort(wanted: InternetAddress, owner: Owner): InternetAddress {
     if (!isLocal(wanted) && !isWildcard(wanted)) throw systemError('EADDRNOTAVAIL');
     if (wanted.port !== 0) {
       if (wanted.port < FIRST_UNPRIVILEGED_PORT && owner.userId !== 0) throw systemError('EACCES');
@@ -116,7 +116,7 @@ export class Ports {
     );
   }
 
-  private claimPath({ path }: UnixAddress, owner: SimulatedProcess): string {
+  private claimPath({ path }: UnixAddress, owner: Owner): string {
     checkLength(path);
     if (path.startsWith('@')) {
       if (this.bindings.has(path)) throw systemError('EADDRINUSE');
@@ -127,7 +127,7 @@ export class Ports {
     return String(this.disk.create(absolute, 'socket', 0o777, owner).inode);
   }
 
-  private findByPath({ path }: UnixAddress, from: SimulatedProcess): Binding | undefined {
+  private findByPath({ path }: UnixAddress, from: Owner): Binding | undefined {
     checkLength(path);
     if (path.startsWith('@')) return this.bindings.get(path);
     const absolute = resolve(from.workingFolder, path);

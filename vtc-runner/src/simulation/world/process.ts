@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import {
+  type Channel,
   type Connection,
   type Exit,
   type Program,
@@ -7,9 +8,9 @@ import {
   type StartOptions,
   systemError,
 } from '../../../../daemon/src/index.js';
-import type { SimulatedChannel } from './channel.js';
 import { Site } from './choices.js';
 import type { Kernel } from './kernel.js';
+import type { Owner } from './owner.js';
 import { Task, type TaskOwner } from './scheduler.js';
 
 const FIRST_PROCESS_ID = 1000;
@@ -36,7 +37,7 @@ export interface Origin {
 }
 
 /** The kernel's view of a process: its descriptors, its signals and its end. */
-export class SimulatedProcess implements TaskOwner {
+export class SimulatedProcess implements Owner, TaskOwner {
   readonly id: number;
   readonly name: string;
   readonly startedAt: number;
@@ -51,7 +52,7 @@ export class SimulatedProcess implements TaskOwner {
   /** Its real or saved user id is root's. */
   mayBeRoot: boolean;
   descriptorLimit = Infinity;
-  parent: SimulatedChannel | undefined;
+  parent: Channel | undefined;
   standardStreams: Connection | undefined;
   readonly resources = new Map<number, Resource>();
   readonly signalHandlers = new Map<Signal, (() => void)[]>();

@@ -1,6 +1,9 @@
 import { type HeapEntry, TimerHeap } from '../../../../daemon/src/index.js';
 import type { Choices, Site } from './choices.js';
 
+/** Every simulation starts at the same moment, so that dates repeat too. */
+export const START_SECONDS = Date.UTC(2026, 0, 1) / 1000;
+
 /** Work takes time, so that a loop of tasks cannot hold the clock still. */
 const TASK_SECONDS = 0.00001;
 /** Stands for the work between two readings: scripts time it, and code orders events by it. */

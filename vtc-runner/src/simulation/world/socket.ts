@@ -1,6 +1,6 @@
 import type { ErrorCode, SocketAddress, SocketOption } from '../../../../daemon/src/index.js';
 import { ByteQueue } from './byte-queue.js';
-import type { SimulatedProcess } from './process.js';
+import type { Owner } from './owner.js';
 
 /** What Linux lets one direction hold by default, on loopback. */
 const TCP_BUFFERS = { send: 2560 * 1024, receive: 128 * 1024 };
@@ -31,13 +31,13 @@ export class Socket {
     /** The same for both ends, and from one run to the next. */
     readonly name: string,
     readonly local: SocketAddress,
-    public owner: SimulatedProcess,
+    public owner: Owner,
   ) {}
 
   static pair(
     name: string,
-    one: readonly [SocketAddress, SimulatedProcess],
-    other: readonly [SocketAddress, SimulatedProcess],
+    one: readonly [SocketAddress, Owner],
+    other: readonly [SocketAddress, Owner],
   ): [Socket, Socket] {
     const first = new Socket(name, ...one);
     const second = new Socket(name, ...other);

@@ -43,7 +43,7 @@ export class SimulatedWorld implements Kernel {
     this.realHost = options.realHost ?? defaultRealHost();
     this.choices = new Choices(options.seed, options.onlyChoices);
     this.scheduler = new Scheduler(this.choices);
-    this.disk = new Disk(this.realHost.files);
+    this.disk = new Disk(this.realHost.files, this.scheduler);
     this.ports = new Ports(this.disk);
     this.programs = options.programs ?? {};
     this.host = this.addHost('the script');

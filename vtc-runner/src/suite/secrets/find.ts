@@ -1,10 +1,10 @@
 // Where the importer's rules apply in text that is not a parsed message: a trace, a script, VCL.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { inAnyText, inHeader } from '../../reproduce/import/secrets/find.js';
-import { looksRandom } from '../../reproduce/import/secrets/looks.js';
-import type { Swap } from '../../reproduce/import/secrets/marks.js';
-import { isSensitiveName } from '../../reproduce/import/secrets/names.js';
+import { inAnyText, inHeader } from '../../secrets/find.js';
+import { looksRandom } from '../../secrets/looks.js';
+import type { Swap } from '../../secrets/marks.js';
+import { isSensitiveName } from '../../secrets/names.js';
 
 /** On a line of its own, in `curl -v`, in a difference, or in a log record. */
 const HEADER_LINE = /^((?:[-+<>] +|.{0,40}?\b[A-Z]\w+ +[bc-] )?([\w-]{1,100}):[ \t]*)([^\r\n]+)/gm;

@@ -1,5 +1,5 @@
-import type { Header } from '../../reproduce/import/capture.js';
-import { protocolWordsOf } from '../../reproduce/import/secrets/protocol.js';
+import type { Header } from '../../wire/header.js';
+import { protocolWordsOf } from '../../secrets/protocol.js';
 
 /** "code=404" and "session=1" hide nothing, and a failure may be about them. A PIN is longer. */
 const SHORTEST_SECRET = 4;

@@ -1,12 +1,7 @@
 import { splitAssignment, type Settings } from '../../engine/job.js';
-import { inHeader } from '../../reproduce/import/secrets/find.js';
-import {
-  SHORTEST_SOUGHT,
-  STAND_IN,
-  StandIns,
-  type Likeness,
-} from '../../reproduce/import/secrets/stand-ins.js';
-import type { Header } from '../../reproduce/import/capture.js';
+import { inHeader } from '../../secrets/find.js';
+import { SHORTEST_SOUGHT, STAND_IN, StandIns, type Likeness } from '../../secrets/stand-ins.js';
+import type { Header } from '../../wire/header.js';
 import { inSetting, inText, isPlaceholder, patternsIn, secretsIn, swapping } from './find.js';
 import { plainWordTest } from './plain-words.js';
 

@@ -9,8 +9,8 @@ import type {
 } from '../../../../reports/src/results.js';
 import { brief } from '../../engine/expect.js';
 import type { Settings } from '../../engine/job.js';
-import type { Header } from '../../reproduce/import/capture.js';
-import type { Likeness } from '../../reproduce/import/secrets/stand-ins.js';
+import type { Header } from '../../wire/header.js';
+import type { Likeness } from '../../secrets/stand-ins.js';
 import { secretsInMacros } from './macros.js';
 import { Redactor, settingsOf } from './redactor.js';
 

@@ -2,7 +2,7 @@
 import type { Request } from '../capture.js';
 import { bodyOf, cleanUrl, TOKEN } from '../headers.js';
 import { MAXIMUM_EXCHANGES } from '../limits.js';
-import { percentEncoded } from '../percent.js';
+import { percentEncoded } from '../../../wire/percent.js';
 import { dataOf, urlQueryOf } from './data.js';
 import { baseName, formOf } from './form.js';
 import { expandGlob } from './glob.js';

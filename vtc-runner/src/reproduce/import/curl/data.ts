@@ -1,5 +1,5 @@
 // What `--data` and its like put into a body or a query.
-import { formEncoded } from '../percent.js';
+import { formEncoded } from '../../../wire/percent.js';
 import { FILES_ARE_NOT_READ, skipped, type Options, type Warn } from './options.js';
 
 /** Undefined without any such option. A file counts as empty. */

@@ -1,6 +1,6 @@
 // The multipart body of `--form` and `--form-string`.
 import { trimSpace } from '../headers.js';
-import { percentEncoded } from '../percent.js';
+import { percentEncoded } from '../../../wire/percent.js';
 import { FILES_ARE_NOT_READ, skipped, type Options, type Warn } from './options.js';
 
 /** curl draws the digits at random. */

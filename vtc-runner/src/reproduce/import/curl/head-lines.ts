@@ -1,5 +1,6 @@
 // The lines of a head as curl prints them, without what a reporter has written after them.
-import type { Header, Request, Response } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Request, Response } from '../capture.js';
 import { cleanUrl, cleanValue, parseHeader, parseSentHeader, trimSpace } from '../headers.js';
 import { isVerdict } from '../hit-marks.js';
 import { withoutRemark } from '../log/remarks.js';

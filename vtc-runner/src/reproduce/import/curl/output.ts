@@ -1,5 +1,6 @@
 // Reads what the commands at one prompt have printed.
-import type { Exchange, Header, Message, Report, Request, Response } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Exchange, Message, Report, Request, Response } from '../capture.js';
 import { TOO_MANY_HEADERS, valueOf } from '../headers.js';
 import { MAXIMUM_SHOWN_HEADERS } from '../limits.js';
 import type { Notes } from '../notes.js';

@@ -1,5 +1,6 @@
 // The request with which `--location` follows a redirect.
-import type { Header, Request, Response } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Request, Response } from '../capture.js';
 import { cleanUrl, valueOf, without } from '../headers.js';
 import type { Order } from './command.js';
 import { hasScheme, parseUrl, withoutDotSegments, type Address } from './url.js';

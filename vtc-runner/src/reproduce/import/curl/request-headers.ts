@@ -1,5 +1,5 @@
 // The headers that curl sends, in its order.
-import type { Header } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
 import { cleanValue, parseSentHeader, without } from '../headers.js';
 import { httpDateOf } from './date.js';
 import { BOUNDARY } from './form.js';

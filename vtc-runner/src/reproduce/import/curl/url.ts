@@ -2,7 +2,7 @@
 import { isIPv4 } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { fromBytes } from '../../../language/source.js';
-import { percentDecoded } from '../percent.js';
+import { percentDecoded } from '../../../wire/percent.js';
 
 export interface Address {
   readonly isSecure: boolean;

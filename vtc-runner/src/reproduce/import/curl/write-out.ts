@@ -1,5 +1,5 @@
 // Reads the status from what `--write-out` has printed.
-import type { Header } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
 import { cleanValue, TOKEN } from '../headers.js';
 
 const VARIABLE = /(%(?:header)?\{[\w-]{1,80}\})/;

@@ -1,7 +1,8 @@
 // The parts from which the table of causes makes its deeds.
 import { STATUS_CODES } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import type { Header, Message } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Message } from '../capture.js';
 import { bodyOfLength, valueOf } from '../headers.js';
 import { quote, word } from '../script/words.js';
 import type { Deed } from './fault.js';

@@ -1,5 +1,5 @@
 // What a client or a backend did wrong, in a form that a script can do again.
-import type { Doubt, Header } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
 
 export type Party = 'client' | 'backend';
 
@@ -7,6 +7,9 @@ export type Timeout = 'first_byte_timeout' | 'between_bytes_timeout' | 'timeout_
 
 /** Why no request reaches the backend. */
 export type Absence = 'sick' | 'refusing' | 'busy' | 'noneInDirector' | 'none';
+
+/** Why a script may fail on vtcd, whatever its VCL. */
+export type Doubt = 'cutRecord' | 'interimResponse';
 
 /** How a fake peer departs from sending its message. Its commands hold no imported values. */
 export interface Deed {

@@ -3,13 +3,9 @@ import { LOG_TAG_NAMES } from '../../../../../daemon/src/index.js';
 import { trimSpace } from '../headers.js';
 import type { Notes } from '../notes.js';
 import { NARROWEST_WRAP, unquote, type Line } from '../pasted.js';
+import type { LogRecord } from './log-record.js';
 import { PLAIN_WORD, withoutPointer } from './pointers.js';
 import { HeaderRemarks, isOfFixedForm, withoutRemark } from './remarks.js';
-
-export interface LogRecord {
-  readonly tag: string;
-  readonly text: string;
-}
 
 export interface Title {
   readonly kind: string;

@@ -1,5 +1,6 @@
 // A log shows a message as it came, and then each change to it. These read it at a given point.
-import type { Header, Request, Response } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Request, Response } from '../capture.js';
 import { cleanUrl, cleanValue, parseHeader, TOKEN, valueOf } from '../headers.js';
 import { needsOwnVcl } from '../origin.js';
 import type { LogRecord, Transaction } from './records.js';

@@ -1,7 +1,8 @@
 // From the lines of varnishlog, in any grouping and with or without -v, to transactions.
 import type { Notes } from '../notes.js';
 import type { Line } from '../pasted.js';
-import { readLines, type LogRecord } from './lines.js';
+import type { LogRecord } from './log-record.js';
+import { readLines } from './lines.js';
 
 export type { LogRecord };
 

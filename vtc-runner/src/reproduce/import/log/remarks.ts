@@ -1,7 +1,7 @@
 // Tells a record from what a reporter has written after it.
 import { LOG_TAG_NAMES } from '../../../../../daemon/src/index.js';
 import { trimSpace } from '../headers.js';
-import type { LogRecord } from './lines.js';
+import type { LogRecord } from './log-record.js';
 
 const NUMBER = String.raw`-?\d+(?:\.\d+)?`;
 

@@ -1,6 +1,7 @@
 // The commands that send a message.
 import { STATUS_CODES } from 'node:http';
-import type { Body, Header, Request, Response } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Body, Request, Response } from '../capture.js';
 import type { Deed } from '../faults/fault.js';
 import { hasBody, isGzipped, valueOf, without } from '../headers.js';
 import { MAXIMUM_KEPT_BODY_BYTES, MAXIMUM_QUOTED_BODY_BYTES } from '../limits.js';

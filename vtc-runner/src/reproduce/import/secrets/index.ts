@@ -1,13 +1,19 @@
 import { messagesOf } from '../capture.js';
-import type { Capture, Header, Request, Response } from '../capture.js';
+import type { Header } from '../../../wire/header.js';
+import type { Capture, Request, Response } from '../capture.js';
 import { MAXIMUM_KEPT_BODY_BYTES } from '../limits.js';
 import type { ReportedVcl } from '../vcl.js';
-import { inAnyText, inBody, inHeader, inUrl } from './find.js';
-import type { Swap } from './marks.js';
-import { PROTOCOL_HEADER, protocolWordsOf } from './protocol.js';
-import { likenessForScripts, STAND_IN, STAND_IN_ADDRESS, StandIns } from './stand-ins.js';
+import { inAnyText, inBody, inHeader, inUrl } from '../../../secrets/find.js';
+import type { Swap } from '../../../secrets/marks.js';
+import { PROTOCOL_HEADER, protocolWordsOf } from '../../../secrets/protocol.js';
+import {
+  likenessForScripts,
+  STAND_IN,
+  STAND_IN_ADDRESS,
+  StandIns,
+} from '../../../secrets/stand-ins.js';
 import { noteSecretsOfVcl } from './vcl.js';
-import { openWordsOf } from './words.js';
+import { openWordsOf } from '../../../secrets/words.js';
 
 /** Under whatever name, these only tell how something went. */
 const STATE =

@@ -1,8 +1,8 @@
 // Secrets that a reporter's VCL holds, whether or not the traffic shows them.
 import { STRING_OR_COMMENT } from '../vcl-text.js';
-import { inAnyText, inHeader } from './find.js';
-import type { Swap } from './marks.js';
-import { isSensitiveName } from './names.js';
+import { inAnyText, inHeader } from '../../../secrets/find.js';
+import type { Swap } from '../../../secrets/marks.js';
+import { isSensitiveName } from '../../../secrets/names.js';
 
 /** A header that is set to a string, or compared with one, or with a pattern that is plain text. */
 const HEADER_AND_STRING =

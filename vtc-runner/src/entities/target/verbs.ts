@@ -10,13 +10,13 @@ import {
   type Word,
   type Verb,
   type VerbTable,
-} from '../engine/index.js';
-import type { VerbDefinition } from '../engine/verb.js';
-import { impossibleHeader } from '../entities/http/field-names.js';
-import { connectionVerbs } from '../entities/http/connection.js';
-import type { PeerContext } from '../entities/http/peer.js';
-import { chunked, chunkedlen, txreq, txresp } from '../entities/http/send.js';
-import { exactly } from '../wire/parser.js';
+} from '../../engine/index.js';
+import type { VerbDefinition } from '../../engine/verb.js';
+import { impossibleHeader } from '../http/field-names.js';
+import { connectionVerbs } from '../http/connection.js';
+import type { PeerContext } from '../http/peer.js';
+import { chunked, chunkedlen, txreq, txresp } from '../http/send.js';
+import { exactly } from '../../wire/parser.js';
 import { either, inapplicable } from './either.js';
 import {
   AGENT_FACTS_HELP,

@@ -1,11 +1,11 @@
 // An agent's verbs for HTTP/2.
-import { ExpectationFailure, ScriptError, verb, type Word } from '../engine/index.js';
-import { byteCount } from '../entities/http/bodies.js';
-import { hexBytes } from '../entities/wire-errors.js';
-import { ERROR_NAMES, Flag, FRAME_TYPES, PREFACE } from '../wire/frames.js';
-import { HeaderTable } from '../wire/hpack-table.js';
-import { encodeLiteral } from '../wire/hpack.js';
-import { encodeNumber } from '../wire/parser.js';
+import { ExpectationFailure, ScriptError, verb, type Word } from '../../engine/index.js';
+import { byteCount } from '../http/bodies.js';
+import { hexBytes } from '../wire-errors.js';
+import { ERROR_NAMES, Flag, FRAME_TYPES, PREFACE } from '../../wire/frames.js';
+import { HeaderTable } from '../../wire/hpack-table.js';
+import { encodeLiteral } from '../../wire/hpack.js';
+import { encodeNumber } from '../../wire/parser.js';
 import { errorName, frameName } from './facts.js';
 import { Http2Session } from './http2-session.js';
 import type { Agent, AgentContext } from './target.js';

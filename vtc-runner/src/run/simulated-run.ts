@@ -1,12 +1,12 @@
 import { type Host, loadPrograms } from '../../../daemon/src/index.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import type { Job } from '../engine/job.js';
-import { ScriptRun } from '../engine/script-run.js';
+import { ScriptRun } from './script-run.js';
 import { ExpectationFailure } from '../language/errors.js';
-import { auditDaemons } from './audit.js';
+import { auditDaemons } from '../simulation/audit.js';
 import { StallWatch } from './stall.js';
-import type { Choice } from './world/choices.js';
-import { SimulatedWorld, type WorldOptions } from './world/world.js';
+import type { Choice } from '../simulation/world/choices.js';
+import { SimulatedWorld, type WorldOptions } from '../simulation/world/world.js';
 
 const TASKS_BETWEEN_LOOKS_AT_THE_REAL_CLOCK = 64;
 

@@ -5,10 +5,10 @@ import { ScriptError } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { Parser } from '../language/parser.js';
 import type { Span } from '../language/source.js';
-import { Includes } from './includes.js';
-import type { Job } from './job.js';
-import { needsRealWorld } from './verb.js';
-import { Walker } from './walk.js';
+import { Includes } from '../engine/includes.js';
+import type { Job } from '../engine/job.js';
+import { needsRealWorld } from '../engine/verb.js';
+import { Walker } from '../engine/walk.js';
 
 /** Each is a reason, such as "it uses shell". */
 export interface Needs {

@@ -1,4 +1,4 @@
-import type { Header } from '../capture.js';
+import type { Header } from '../wire/header.js';
 
 /** Caching depends on these, and they hold no secrets. */
 export const PROTOCOL_HEADER =

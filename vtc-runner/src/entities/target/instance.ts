@@ -8,11 +8,11 @@ import {
   type Host,
   type Listener,
   type SocketAddress,
-} from '../../../daemon/src/index.js';
-import type { Settings } from '../engine/job.js';
-import { Link } from '../entities/sockets/link.js';
-import { parseHeadText } from '../wire/http1.js';
-import { UsageError } from '../suite/usage-error.js';
+} from '../../../../daemon/src/index.js';
+import type { Settings } from '../../engine/job.js';
+import { Link } from '../sockets/link.js';
+import { parseHeadText } from '../../wire/http1.js';
+import { UsageError } from '../../base/usage-error.js';
 import { PROTOCOLS, type Description, type Protocol } from './description.js';
 import { Program, type Variables } from './program.js';
 

@@ -1,5 +1,5 @@
-import { block, ExpectationFailure, verb } from '../engine/index.js';
-import { ENCLOSING_TABLE } from '../engine/verb.js';
+import { block, ExpectationFailure, verb } from '../../engine/index.js';
+import { ENCLOSING_TABLE } from '../../engine/verb.js';
 
 export const either = verb({
   name: 'either',

@@ -1,5 +1,5 @@
 // Values that have a name: in queries, forms, JSON, program text, markup and multipart bodies.
-import { percentDecoded } from '../percent.js';
+import { percentDecoded } from '../wire/percent.js';
 import { isPlain, looksLikeDigest, looksLikePassword, looksRandom } from './looks.js';
 import type { Layer, Mark } from './marks.js';
 import { kindOfName, namesVersion } from './names.js';

@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { percentDecoded } from '../percent.js';
+import { percentDecoded } from '../wire/percent.js';
 import { KnownTexts, type Match } from './known-texts.js';
 import { UUID } from './looks.js';
 import type { Swap } from './marks.js';

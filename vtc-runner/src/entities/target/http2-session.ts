@@ -1,8 +1,8 @@
 // A client's view of an HTTP/2 connection. Frames may come in any order that RFC 9113 allows, so
 // it keeps what they said, and scripts wait for a state and not for a frame.
-import { ExpectationFailure } from '../engine/index.js';
-import type { Peer } from '../entities/http/peer.js';
-import { describeFields, describeFrame } from '../entities/http2/describe.js';
+import { ExpectationFailure } from '../../engine/index.js';
+import type { Peer } from '../http/peer.js';
+import { describeFields, describeFrame } from '../http2/describe.js';
 import {
   decodeContents,
   encodeFrame,
@@ -13,10 +13,10 @@ import {
   type Frame,
   type FrameType,
   type Settings,
-} from '../wire/frames.js';
-import { HeaderTable, type Field } from '../wire/hpack-table.js';
-import { decodeBlock } from '../wire/hpack.js';
-import { decodeNumber, encodeNumber, WireError, type Parsed } from '../wire/parser.js';
+} from '../../wire/frames.js';
+import { HeaderTable, type Field } from '../../wire/hpack-table.js';
+import { decodeBlock } from '../../wire/hpack.js';
+import { decodeNumber, encodeNumber, WireError, type Parsed } from '../../wire/parser.js';
 import { Message } from './message.js';
 
 const FRAME_HEADER_BYTES = 9;

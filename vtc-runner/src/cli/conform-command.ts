@@ -6,31 +6,56 @@ import { hasFailed, remarks, tally, totalsLine } from '../../../reports/src/outc
 import {
   LEVELS,
   REPORT_VERSION,
+  type Level,
   type TargetInfo,
   type RunResult,
   type TestResult,
 } from '../../../reports/src/results.js';
 import { oneLine } from '../../../reports/src/text.js';
 import { renderTest } from '../../../reports/src/terminal.js';
-import type { ConformFlags } from '../cli/conform.js';
-import { inert, paletteFor } from '../cli/display.js';
-import { Interruption } from '../cli/interruption.js';
-import { consoleFor, prepareReports, writeReports } from '../cli/reports.js';
-import { settingsFrom } from '../cli/settings.js';
+import { inert, paletteFor } from './display.js';
+import { Interruption } from './interruption.js';
+import { consoleFor, prepareReports, writeReports, type ReportTarget } from './reports.js';
+import { settingsFrom } from './settings.js';
 import { findScripts } from '../suite/discovery.js';
-import { packagePath } from '../suite/package.js';
+import { packagePath } from '../base/package.js';
 import { Redactor, settingsOf } from '../suite/secrets/redactor.js';
-import { UsageError } from '../suite/usage-error.js';
-import { Baseline } from './baseline.js';
-import { inReadingOrder, readCheck, type Check } from './check.js';
-import { describeRunning, loadDescription, type Description } from './description.js';
-import { DEFAULT_START_SECONDS } from './instance.js';
-import { versionOf } from './program.js';
-import { DEFAULT_PATIENCE_SECONDS } from './target.js';
-import { Trial } from './trial.js';
+import { UsageError } from '../base/usage-error.js';
+import { Baseline } from '../conform/baseline.js';
+import { inReadingOrder, readCheck, type Check } from '../conform/check.js';
+import {
+  describeRunning,
+  loadDescription,
+  type Description,
+} from '../entities/target/description.js';
+import { DEFAULT_START_SECONDS } from '../entities/target/instance.js';
+import { versionOf } from '../entities/target/program.js';
+import { DEFAULT_PATIENCE_SECONDS } from '../entities/target/target.js';
+import { Trial } from '../conform/trial.js';
 
 const DEFAULT_JOBS = 2;
 const BAD_TARGET = 2;
+
+export interface ConformFlags {
+  readonly target?: readonly string[];
+  readonly running?: string;
+  readonly origin?: string;
+  readonly match?: readonly RegExp[];
+  readonly exclude?: readonly RegExp[];
+  readonly list?: boolean;
+  readonly define?: readonly string[];
+  readonly jobs?: number;
+  readonly patience?: number;
+  readonly startTimeout?: number;
+  readonly failOn: Level;
+  readonly baseline?: string;
+  readonly updateBaseline?: boolean;
+  readonly report?: readonly ReportTarget[];
+  readonly matrix?: string;
+  readonly keepSecrets?: boolean;
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+}
 
 export class ConformCommand {
   private readonly host = createNodeHost();

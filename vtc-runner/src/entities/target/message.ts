@@ -1,8 +1,8 @@
 // Reads HTTP/1 as RFC 9112 frames it, and records what is wrong instead of failing on it.
-import type { Actor } from '../engine/index.js';
-import type { Link } from '../entities/sockets/link.js';
-import { headerValues, parseHeadText, splitHead, type Head } from '../wire/http1.js';
-import { exactly, type Parsed, type Parser } from '../wire/parser.js';
+import type { Actor } from '../../engine/index.js';
+import type { Link } from '../sockets/link.js';
+import { headerValues, parseHeadText, splitHead, type Head } from '../../wire/http1.js';
+import { exactly, type Parsed, type Parser } from '../../wire/parser.js';
 
 /** A request or response of either protocol, as far as it came. */
 export class Message {

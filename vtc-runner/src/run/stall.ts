@@ -1,4 +1,4 @@
-import type { SimulatedWorld } from './world/world.js';
+import type { SimulatedWorld } from '../simulation/world/world.js';
 
 /** A daemon's timer that is further off than this is not waited for. */
 const HORIZON_SECONDS = 2 * 3600;

@@ -1,10 +1,10 @@
 // A target: how to start a proxy, how to make it drain, and what it supports.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { didYouMean } from '../language/suggest.js';
-import { isRecord, readJson } from '../suite/json-file.js';
-import { packagePath } from '../suite/package.js';
-import { UsageError } from '../suite/usage-error.js';
+import { didYouMean } from '../../language/suggest.js';
+import { isRecord, readJson } from '../../base/json-file.js';
+import { packagePath } from '../../base/package.js';
+import { UsageError } from '../../base/usage-error.js';
 
 export const FEATURES = ['cache', 'http2', 'proxy-protocol', 'drain'] as const;
 export type Feature = (typeof FEATURES)[number];

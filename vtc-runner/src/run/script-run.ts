@@ -6,14 +6,14 @@ import { LANGUAGE } from '../entities/index.js';
 import { ScriptFailure, type FailureFacts } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { fromBytes, toBytes } from '../language/source.js';
-import { BUILT_IN_MACROS, PATH_MACROS } from './built-in-macros.js';
-import { Cancelled, type Entity } from './context.js';
-import { toDiagnostic, toFailure } from './describe.js';
-import type { Job } from './job.js';
-import type { Machine } from './machine.js';
-import { RunningScript } from './running-script.js';
-import { requireTitle } from './title.js';
-import { Outstanding } from './outstanding.js';
+import { BUILT_IN_MACROS, PATH_MACROS } from '../engine/built-in-macros.js';
+import { Cancelled, type Entity } from '../engine/context.js';
+import { toDiagnostic, toFailure } from '../engine/describe.js';
+import type { Job } from '../engine/job.js';
+import type { Machine } from '../engine/machine.js';
+import { RunningScript } from '../engine/running-script.js';
+import { requireTitle } from '../engine/title.js';
+import { Outstanding } from '../engine/outstanding.js';
 
 /** Whoever may still be using another entity finishes before it. Kinds not named come first. */
 const FINISHING_ORDER = [

@@ -1,9 +1,9 @@
 import { type Context, type Option, verb } from '../engine/index.js';
 import { ScriptError } from '../language/errors.js';
 import type { Word } from '../language/word.js';
-import type { FaultKind } from './world/faults.js';
-import { SimulatedHost } from './world/host.js';
-import type { Kernel } from './world/kernel.js';
+import type { FaultKind } from '../simulation/world/faults.js';
+import { SimulatedHost } from '../simulation/world/host.js';
+import type { Kernel } from '../simulation/world/kernel.js';
 
 interface Target {
   readonly kernel: Kernel;
@@ -32,7 +32,7 @@ function limitDescriptors({ kernel, daemon }: Target, count: Word): void {
   for (const worker of workers) worker.descriptorLimit = worker.resources.size + count.integer();
 }
 
-const fault = verb<Context, Target>({
+export const fault = verb<Context, Target>({
   name: 'fault',
   help:
     "Makes the handoff between a daemon's manager and its workers go wrong. Each fault strikes " +
@@ -72,5 +72,3 @@ const fault = verb<Context, Target>({
     return call.apply({ kernel: host.process.kernel, daemon: call.values[0] });
   },
 });
-
-export const simulationVerbs = [fault];

@@ -1,7 +1,7 @@
 // What `expect` can name in an agent and in an origin.
-import { didYouMean, ScriptError, type Vocabulary } from '../engine/index.js';
-import { MESSAGE_RANGES } from '../entities/http/fields.js';
-import { ERROR_NAMES, FRAME_TYPES, SETTING_NAMES } from '../wire/frames.js';
+import { didYouMean, ScriptError, type Vocabulary } from '../../engine/index.js';
+import { MESSAGE_RANGES } from '../http/fields.js';
+import { ERROR_NAMES, FRAME_TYPES, SETTING_NAMES } from '../../wire/frames.js';
 import type { Http2Session } from './http2-session.js';
 import { Message } from './message.js';
 import type { Origin } from './origin.js';

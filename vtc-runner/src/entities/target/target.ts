@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { formatAddress } from '../../../daemon/src/index.js';
+import { formatAddress } from '../../../../daemon/src/index.js';
 import {
   ScriptError,
   type Actor,
@@ -7,10 +7,10 @@ import {
   type Script,
   type Settings,
   type VerbTable,
-} from '../engine/index.js';
-import { Peer, type PeerContext } from '../entities/http/peer.js';
-import { defineAddressMacros } from '../entities/sockets/address.js';
-import { connect } from '../entities/sockets/link.js';
+} from '../../engine/index.js';
+import { Peer, type PeerContext } from '../http/peer.js';
+import { defineAddressMacros } from '../sockets/address.js';
+import { connect } from '../sockets/link.js';
 import type { Protocol } from './description.js';
 import type { Http2Session } from './http2-session.js';
 import { PATH_PREFIX, type Instance } from './instance.js';

@@ -1,5 +1,5 @@
 // Where secrets sit in a message. Each function returns its text with every secret passed through `swap`.
-import type { Header } from '../capture.js';
+import type { Header } from '../wire/header.js';
 import {
   markField,
   markForm,

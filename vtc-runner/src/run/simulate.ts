@@ -3,7 +3,7 @@ import type { TestResult } from '../../../reports/src/results.js';
 import { MAXIMUM_SHRINKING_RUNS, type Job } from '../engine/job.js';
 import { shrink } from './shrink.js';
 import { type Outcome, runSimulated } from './simulated-run.js';
-import type { Choice } from './world/choices.js';
+import type { Choice } from '../simulation/world/choices.js';
 
 const MAXIMUM_CHOICES_SHOWN = 20;
 

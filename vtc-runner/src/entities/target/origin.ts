@@ -1,7 +1,7 @@
-import type { Actor, Script, VerbTable, Word } from '../engine/index.js';
-import { Peer, type PeerContext } from '../entities/http/peer.js';
-import { Change } from '../entities/sockets/change.js';
-import type { Link } from '../entities/sockets/link.js';
+import type { Actor, Script, VerbTable, Word } from '../../engine/index.js';
+import { Peer, type PeerContext } from '../http/peer.js';
+import { Change } from '../sockets/change.js';
+import type { Link } from '../sockets/link.js';
 import { PATH_PREFIX } from './instance.js';
 import { MessageReader, type Message } from './message.js';
 

@@ -1,5 +1,5 @@
 // The top-level words with which a script tests any proxy.
-import { LEVELS } from '../../../reports/src/results.js';
+import { LEVELS } from '../../../../reports/src/results.js';
 import {
   block,
   HarnessError,
@@ -9,8 +9,8 @@ import {
   type Context,
   type Script,
   type Verb,
-} from '../engine/index.js';
-import { UsageError } from '../suite/usage-error.js';
+} from '../../engine/index.js';
+import { UsageError } from '../../base/usage-error.js';
 import { FEATURES, loadDescription, type Description, type Feature } from './description.js';
 import { DEFAULT_START_SECONDS, Instance } from './instance.js';
 import { Agent, Target, type LendingSettings } from './target.js';

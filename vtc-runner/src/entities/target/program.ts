@@ -2,9 +2,9 @@
 import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, join, resolve } from 'node:path';
-import type { Settings } from '../engine/job.js';
-import { packagePath } from '../suite/package.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import type { Settings } from '../../engine/job.js';
+import { packagePath } from '../../base/package.js';
+import { causeOf, UsageError } from '../../base/usage-error.js';
 import type { Description } from './description.js';
 
 const KEPT_OUTPUT_BYTES = 8 * 1024;

@@ -1,19 +1,20 @@
+// `vtc init`, once its flags are read.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { makeFolder } from '../../../daemon/src/index.js';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import { renderTest } from '../../../reports/src/terminal.js';
-import { paletteFor } from '../cli/display.js';
-import { settingsFrom } from '../cli/settings.js';
+import { paletteFor } from './display.js';
+import { settingsFrom } from './settings.js';
 import { toDiagnostic } from '../engine/describe.js';
 import { ScriptFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
 import { toBytes } from '../language/source.js';
 import { createExecutors } from '../suite/executors.js';
-import { causeOf, UsageError } from '../suite/usage-error.js';
+import { causeOf, UsageError } from '../base/usage-error.js';
 import { meantModule } from '../vcl-files/module-names.js';
-import { findRepository } from './repository.js';
+import { findRepository } from '../init/repository.js';
 import {
   firstScript,
   observingScript,
@@ -21,9 +22,9 @@ import {
   setupScript,
   stubOptions,
   type Observation,
-} from './scripts.js';
-import { findMainFile, survey, type Survey } from './survey.js';
-import { guessService, workflowFor, type Service } from './workflows.js';
+} from '../init/scripts.js';
+import { findMainFile, survey, type Survey } from '../init/survey.js';
+import { guessService, workflowFor, type Service } from '../init/workflows.js';
 
 export interface InitOptions {
   readonly folder: string;

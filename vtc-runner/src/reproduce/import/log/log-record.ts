@@ -1,0 +1,4 @@
+export interface LogRecord {
+  readonly tag: string;
+  readonly text: string;
+}
