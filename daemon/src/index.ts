@@ -1,5 +1,6 @@
 // The daemon's public entry: all that the runner may import.
 import type { Host, Program } from './base/host/index.js';
+import type { CompileOptions, CompileResult, MainSource } from './language/index.js';
 
 export * from './base/host/index.js';
 export * from './base/host/node/index.js';
@@ -28,10 +29,14 @@ export async function loadPrograms(): Promise<Record<Program, (host: Host) => vo
 
 /** The compiler alone, for `vtc check`. It brings every module with it. */
 export async function loadVclCompiler(): Promise<{
-  compileVcl: typeof import('./language/compile.js').compileVcl;
+  compileVcl: (main: MainSource, options: Omit<CompileOptions, 'modules'>) => CompileResult;
   createParameters: typeof import('./facts/tables/parameters.js').createParameters;
 }> {
   const { compileVcl } = await import('./language/compile.js');
+  const { MODULES } = await import('./vocabulary/vmods/registry.js');
   const { createParameters } = await import('./facts/tables/parameters.js');
-  return { compileVcl, createParameters };
+  return {
+    compileVcl: (main, options) => compileVcl(main, { ...options, modules: MODULES }),
+    createParameters,
+  };
 }

@@ -2,6 +2,7 @@ import { ok } from 'node:assert';
 import { transformSync } from 'esbuild';
 import { createParameters } from '../../daemon/src/facts/tables/parameters.js';
 import { compileVcl } from '../../daemon/src/language/index.js';
+import { MODULES } from '../../daemon/src/vocabulary/vmods/registry.js';
 import type { Target } from '../engine/target.js';
 import { fromCases, projectFiles } from './support.js';
 import { sealedWorld } from './sealed-world.js';
@@ -29,7 +30,13 @@ export function createTarget(): Target {
   host.files.write('/tmp/part.vcl', Buffer.from('sub vcl_recv { set req.url = "/"; }'));
   host.files.write('/tmp/loop.vcl', Buffer.from('include "./loop.vcl";'));
   const parameters = createParameters({ vcl_path: '/tmp', vcc_feature: '-err_unref' });
-  const options = { host, parameters, stores: ['s0', 'Transient'], labels: ['label'] };
+  const options = {
+    host,
+    parameters,
+    modules: MODULES,
+    stores: ['s0', 'Transient'],
+    labels: ['label'],
+  };
   return {
     seeds: seeds(),
     words: [

@@ -1,5 +1,5 @@
 import { describeMask, maskOf } from '../../daemon/src/facts/tables/vcl-subroutines.js';
-import { BUNDLED_MODULES } from '../../daemon/src/vocabulary/vmods/registry.js';
+import { BUNDLED_MODULES } from '../../daemon/src/vocabulary/vmods/bundled.js';
 import type { Vmod, VmodClass, VmodFunction } from '../../daemon/src/transaction/modules/vmod.js';
 
 /** As a VCL author needs it: every kind of string is a STRING, and private state is no argument. */

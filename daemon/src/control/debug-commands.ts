@@ -1,8 +1,8 @@
 import { badArgument, type CliCommand, type CliSyntax } from '../facts/cli/index.js';
-import type { Worker } from '../programs/worker/worker.js';
+import type { Services } from '../transaction/services.js';
 
 interface DebugCommand extends CliSyntax {
-  run(worker: Worker, words: readonly string[]): string | void;
+  run(services: Services, words: readonly string[]): string | void;
 }
 
 function wholeNumber(word: string): number {
@@ -36,7 +36,7 @@ export const DEBUG_COMMANDS: readonly DebugCommand[] = [
   debugCommand(
     'debug.srandom [<seed>]',
     'Seed std.random and the random director, by default with 1.',
-    (worker, [seed = '1']) => worker.random.seed(wholeNumber(seed)),
+    ({ random }, [seed = '1']) => random.seed(wholeNumber(seed)),
   ),
   debugCommand(
     'debug.fragfetch <bytes>',
@@ -48,18 +48,16 @@ export const DEBUG_COMMANDS: readonly DebugCommand[] = [
   debugCommand(
     'debug.vsl_flush',
     'Publish the log records of the fetches that are under way.',
-    ({ fetches }) => {
-      for (const fetch of fetches) fetch.log.flush();
-    },
+    ({ workload }) => workload.flushFetchLogs(),
   ),
-  debugCommand('debug.panic.worker', 'Make the worker panic.', (worker) =>
-    worker.panic('You asked for it, with debug.panic.worker.\n'),
+  debugCommand('debug.panic.worker', 'Make the worker panic.', ({ panic }) =>
+    panic('You asked for it, with debug.panic.worker.\n'),
   ),
 ];
 
-export function debugCommands(worker: Worker): CliCommand[] {
+export function debugCommands(services: Services): CliCommand[] {
   return DEBUG_COMMANDS.map((command) => ({
     ...command,
-    run: (request) => command.run(worker, request.arguments) ?? '',
+    run: (request) => command.run(services, request.arguments) ?? '',
   }));
 }

@@ -1,10 +1,10 @@
 import type { CliDescription, CliResponse } from '../facts/cli/index.js';
-import type { SocketAddress } from '../base/host/index.js';
-import type { StoreSpec } from '../services/storage/index.js';
 import type { WorkerTelemetryPlan } from '../facts/telemetry/worker-telemetry.js';
 import type { CompiledVcl } from '../language/index.js';
+import type { StoreSpec } from '../services/storage/index.js';
+import type { SocketState } from '../transaction/listen-socket.js';
 import type { Retirement } from '../transaction/workload/retirement.js';
-import type { SocketProtocol, SocketState } from '../transaction/listen-socket.js';
+import type { SocketOffer } from '../transports/socket-offer.js';
 
 /**
  * What a manager and its workers say to each other. `restart` runs the code that is installed now,
@@ -26,18 +26,6 @@ export interface WorkerSettings {
   readonly parametersJson: string;
   /** Whom to become once everything that needs privileges is done. */
   readonly runAs: WorkerIdentity | undefined;
-}
-
-/** One bound address. Its descriptor travels beside it. */
-export interface SocketOffer {
-  /** Used for this one transfer, and echoed by the worker. */
-  readonly nonce: string;
-  /** Names the address for as long as the manager lists it. */
-  readonly bindingId: number;
-  readonly name: string;
-  readonly endpoint: string;
-  readonly address: SocketAddress;
-  readonly protocol: SocketProtocol;
 }
 
 export type Order =

@@ -1,6 +1,5 @@
-import type { Host } from '../base/host/index.js';
-import type { Parameters } from '../facts/tables/parameters.js';
 import { check } from './check.js';
+import type { CompileOptions } from './compile-options.js';
 import type { CompiledVcl, CompileResult } from './compiled-vcl.js';
 import { generate } from './generate/program.js';
 import { parseProgram } from './parse/program.js';
@@ -8,18 +7,7 @@ import { CompileError } from './source/diagnostics.js';
 import { readProgram } from './source/includes.js';
 import { Unit } from './unit.js';
 
-export interface CompileOptions {
-  readonly host: Host;
-  readonly parameters: Parameters;
-  /** The names of the stores, `Transient` included. */
-  readonly stores: readonly string[];
-  /** The labels that exist. */
-  readonly labels: readonly string[];
-  /** The names of the listen sockets. */
-  readonly sockets?: readonly string[];
-}
-
-interface MainSource {
+export interface MainSource {
   readonly name: string;
   readonly text?: string;
 }

@@ -1,39 +1,13 @@
 import type { BackendDefinition, ProbeDefinition } from '../services/backend/index.js';
+import type { TracePoint } from '../transaction/loaded-vcl.js';
+import type { ModuleSource } from '../transaction/modules/registry.js';
+import type { AclDefinition } from '../vocabulary/operations/acl.js';
 
 export interface VclSource {
   /** A path, or a description such as `<vcl.inline>`. */
   readonly name: string;
   readonly text: string;
 }
-
-/** One network of an ACL. */
-export type AclEntry = readonly [
-  family: 4 | 6,
-  /** Its prefix, as a string of `0` and `1`. */
-  bits: string,
-  isNegated: boolean,
-  /** How `+log` names it. Empty without that flag. */
-  text: string,
-];
-
-export interface AclDefinition {
-  readonly name: string;
-  readonly logs: boolean;
-  readonly entries: readonly AclEntry[];
-}
-
-/** A module of the user's, carried whole: the worker may not be able to read its file. */
-export interface ModuleSource {
-  readonly name: string;
-  readonly path: string;
-  /** As it was written, with the comments that declare its functions. */
-  readonly text: string;
-  /** The same as CommonJS. */
-  readonly code: string;
-}
-
-/** The index in `sources`, the line and the column. */
-export type TracePoint = readonly [source: number, line: number, column: number];
 
 /** What the manager hands to a worker. Plain JSON. */
 export interface CompiledVcl {

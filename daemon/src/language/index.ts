@@ -1,9 +1,5 @@
 export { BUILTIN_VCL } from './builtin.js';
-export { compileVcl, type CompileOptions } from './compile.js';
+export { compileVcl, type MainSource } from './compile.js';
+export type { CompileOptions } from './compile-options.js';
 export type * from './compiled-vcl.js';
-export * from '../base/regex/regex.js';
-export * from '../transaction/vcl-context.js';
-export * from '../transaction/vcl-failure.js';
-export * from '../base/testable-random.js';
-export * from './runtime/vcl.js';
-export type { Action, ActionOf, Subroutine } from '../facts/tables/vcl-subroutines.js';
+export { Vcl, VclLoadError } from './runtime/vcl.js';

@@ -1,7 +1,8 @@
 import type { BackendDefinition, ProbeDefinition } from '../services/backend/index.js';
+import type { ModuleSource } from '../transaction/modules/registry.js';
 import type { Vmod } from '../transaction/modules/vmod.js';
-import type { CompileOptions } from './compile.js';
-import type { AclDefinition, ModuleSource } from './compiled-vcl.js';
+import type { AclDefinition } from '../vocabulary/operations/acl.js';
+import type { CompileOptions } from './compile-options.js';
 import { type Declared, SymbolTable } from './symbols.js';
 import type { Procedure } from './tree.js';
 

@@ -4,7 +4,7 @@ import {
   type BodyReader,
   type BodySource,
 } from '../protocols/http/body.js';
-import type { Task } from './task.js';
+import type { Services, TaskOrSession } from './services.js';
 
 const INTERNAL_ERROR = new BodyFailure('Internal error');
 
@@ -17,7 +17,7 @@ export class GuardedSource implements BodySource {
 
   constructor(
     private readonly source: BodySource,
-    private readonly task: Task,
+    private readonly task: TaskOrSession & { readonly services: Services },
   ) {}
 
   read(reader: BodyReader): BodyRead {
@@ -26,7 +26,7 @@ export class GuardedSource implements BodySource {
       return this.source.read(reader);
     } catch (error) {
       this.hasFailed = true;
-      this.task.worker.reportFault(error, this.task);
+      this.task.services.reportFault(error, this.task);
       return INTERNAL_ERROR;
     }
   }

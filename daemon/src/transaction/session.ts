@@ -1,17 +1,11 @@
 import type { Connection, InternetAddress, SocketAddress } from '../base/host/index.js';
-import { Workspace } from '../protocols/http/workspace.js';
-import { Tag, type CloseReason, type TaskLog } from '../facts/telemetry/writer.js';
-import type { ListenSocket } from './listen-socket.js';
 import type { Entry } from '../base/roster.js';
-import type { Worker } from '../programs/worker/worker.js';
-
-/** Whatever speaks on the connection now: the PROXY reader, HTTP/1 or HTTP/2. */
-export interface SessionProtocol {
-  /** Its listen socket was closed, or its worker is retiring: see `Session.isDraining`. */
-  drain(): void;
-  /** The connection has been closed under it: fail whatever is waiting to read or write. */
-  closed(): void;
-}
+import { type CloseReason, Tag, type TaskLog } from '../facts/telemetry/writer.js';
+import { Workspace } from '../protocols/http/workspace.js';
+import type { ListenSocket } from './listen-socket.js';
+import type { Services } from './services.js';
+import type { SessionProtocol } from './session-protocol.js';
+import type { OpenSession } from './workload/workload.js';
 
 /** What VCL and the log see of both ends of a Unix socket. */
 const NO_ADDRESS: InternetAddress = { family: 'ipv4', ip: '0.0.0.0', port: 0 };
@@ -30,8 +24,7 @@ interface ClientTexts {
 }
 
 /** One client connection, from accepting it until the last task that it caused has ended. */
-export class Session {
-  readonly entry: Entry<Session>;
+export class Session implements OpenSession {
   readonly log: TaskLog;
   readonly workspace: Workspace;
   readonly openedAt: number;
@@ -52,55 +45,60 @@ export class Session {
   sendTimeout: number | undefined = undefined;
   idleSendTimeout: number | undefined = undefined;
 
+  private readonly entry: Entry<OpenSession>;
   /** One for the open connection, and one for each task. */
   private references = 1;
   private texts: ClientTexts | undefined = undefined;
 
   constructor(
-    readonly worker: Worker,
+    readonly services: Services,
     readonly connection: Connection,
     readonly socket: ListenSocket,
     /** It was still waiting to be accepted when its socket closed. */
     private readonly wasInBacklog: boolean,
   ) {
     const { remote, local, descriptor } = connection;
-    this.openedAt = worker.host.clock.now();
+    this.openedAt = services.host.clock.now();
     this.client = this.remote = visibleAddress(remote);
     this.server = this.local = visibleAddress(local);
     this.workspace = new Workspace(
       'ses',
-      worker.parameters.workspace_session - WORKSPACE_OVERHEAD_BYTES,
+      services.parameters.workspace_session - WORKSPACE_OVERHEAD_BYTES,
     );
-    this.log = worker.log.begin('sess', 0, socket.protocol === 'proxy' ? 'PROXY' : 'HTTP/1');
+    this.log = services.log.begin('sess', 0, socket.protocol === 'proxy' ? 'PROXY' : 'HTTP/1');
     const ends = `${this.remote.ip} ${this.remote.port} ${socket.name} ${this.local.ip} ${this.local.port}`;
     this.log.text(Tag.SessOpen, `${ends} ${this.openedAt.toFixed(6)} ${descriptor}`);
     socket.connections++;
-    this.entry = worker.sessions.add(this);
+    this.entry = services.workload.sessionBegan(this);
   }
 
   /** The connection should end as soon as it can without losing a request. */
   get isDraining(): boolean {
-    return this.socket.isClosed || this.worker.retirement !== undefined;
+    return this.socket.isClosed || this.services.workload.retirement !== undefined;
   }
 
   /** New requests are turned away. In a hand-over they are still served. */
   get isRefusing(): boolean {
-    return this.socket.isClosed && this.worker.retirement !== 'handOver' && !this.isOwedAnswer;
+    return (
+      this.socket.isClosed && this.services.workload.retirement !== 'handOver' && !this.isOwedAnswer
+    );
   }
 
   /** It is draining, and its first request is still to come and to be served. */
   get isOwedAnswer(): boolean {
-    return !this.hasHadRequest && (this.wasInBacklog || this.worker.retirement !== undefined);
+    return (
+      !this.hasHadRequest && (this.wasInBacklog || this.services.workload.retirement !== undefined)
+    );
   }
 
   /** While it drains, requests that the client sends before it hears of that are served. */
   get takesRequestsInFlight(): boolean {
-    return !this.socket.isClosed && this.worker.retirement !== 'stop';
+    return !this.socket.isClosed && this.services.workload.retirement !== 'stop';
   }
 
   /** Its worker waits no longer for a request that has not begun. */
   get shouldCloseIfIdle(): boolean {
-    const { idleClosing } = this.worker;
+    const { idleClosing } = this.services.workload;
     return idleClosing === 'all' || (idleClosing === 'used' && this.hasHadRequest);
   }
 
@@ -117,6 +115,10 @@ export class Session {
     });
   }
 
+  drain(): void {
+    if (!this.isClosed) this.protocol?.drain();
+  }
+
   /** For each task. The first is always a request. */
   retain(): void {
     this.hasHadRequest = true;
@@ -125,11 +127,11 @@ export class Session {
 
   release(): void {
     if (--this.references > 0) return;
-    const seconds = this.worker.host.clock.now() - this.openedAt;
+    const seconds = this.services.host.clock.now() - this.openedAt;
     this.log.text(Tag.SessClose, `${this.closeReason} ${seconds.toFixed(3)}`);
     this.log.end();
-    if (this.workspace.overflowed) this.worker.counters.main.ws_session_overflow++;
-    this.worker.sessionEnded(this);
+    if (this.workspace.overflowed) this.services.counters.main.ws_session_overflow++;
+    this.services.workload.sessionEnded(this.entry);
   }
 
   /** Sends what is queued, and closes. Only the first reason counts. */
@@ -142,7 +144,7 @@ export class Session {
   /** Like `close`, for a client that may still be sending. */
   closeLingering(reason: CloseReason): void {
     if (this.isClosed) return;
-    this.worker.linger(this.connection);
+    this.services.workload.linger(this.connection);
     this.disconnected(reason);
   }
 
@@ -156,9 +158,9 @@ export class Session {
   private disconnected(reason: CloseReason): void {
     this.closeReason = reason;
     this.socket.connections--;
-    this.worker.counters.countClose(reason);
+    this.services.counters.countClose(reason);
     this.protocol?.closed();
-    this.worker.connectionClosed();
+    this.services.workload.connectionClosed();
     this.release();
   }
 }

@@ -1,10 +1,14 @@
+import type { Action } from '../facts/tables/vcl-subroutines.js';
+import { Tag, type TaskLog } from '../facts/telemetry/writer.js';
 import type { BodyFailure } from '../protocols/http/body.js';
 import type { MessageOwner } from '../protocols/http/message.js';
 import { Workspace, type WorkspaceName } from '../protocols/http/workspace.js';
-import { Tag, type TaskLog } from '../facts/telemetry/writer.js';
-import { VclContext, type Action, type Vcl, type VclTask } from '../language/index.js';
+import { ByteAccount } from './byte-account.js';
+import type { LoadedVcl } from './loaded-vcl.js';
+import type { Services } from './services.js';
 import type { Session } from './session.js';
-import type { Worker } from '../programs/worker/worker.js';
+import { VclContext, type VclTask } from './vcl-context.js';
+import type { Occupant } from './workload/task-gate.js';
 
 /** One state of a task. It returns the next, or nothing if the task now waits or has ended. */
 export type Step<T> = (task: T) => Next<T>;
@@ -17,14 +21,14 @@ export const START_LINE_SLOTS = 5;
 const OVERHEAD_BYTES = { fixed: 992, perHeader: 51 };
 
 /** What a request and a fetch share: a log, a workspace, a VCL, and running from step to step. */
-export abstract class Task implements VclTask, MessageOwner {
-  readonly worker: Worker;
+export abstract class Task implements VclTask, MessageOwner, Occupant {
+  readonly services: Services;
   readonly workspace: Workspace;
   readonly context: VclContext;
+  readonly bytes = new ByteAccount();
   readonly headerLimit: number;
   /** VCL's `req.trace` or `bereq.trace`. */
   trace: boolean;
-  /** Whether it counts against the limit of the task gate. */
   holdsPlace = false;
 
   private continuation: ((action: Action) => void) | undefined = undefined;
@@ -32,28 +36,32 @@ export abstract class Task implements VclTask, MessageOwner {
   constructor(
     readonly session: Session,
     readonly log: TaskLog,
-    /** The task holds a reference to it. */
-    public vcl: Vcl,
+    private currentVcl: LoadedVcl,
     readonly firstAt: number,
     workspaceName: WorkspaceName,
     workspaceBytes: number,
   ) {
-    this.worker = session.worker;
-    const { http_max_hdr, vsl_buffer, feature } = this.worker.parameters;
+    this.services = session.services;
+    const { http_max_hdr, vsl_buffer, feature } = this.services.parameters;
     const overheadBytes = OVERHEAD_BYTES.fixed + OVERHEAD_BYTES.perHeader * http_max_hdr;
     // Varnish would not start a task with less; here a log buffer costs the workspace nothing real.
     const freeBytes = Math.max(workspaceBytes - overheadBytes - vsl_buffer, workspaceBytes >> 3);
     this.workspace = new Workspace(workspaceName, freeBytes & ~7);
-    this.context = new VclContext(this.worker, this);
+    this.context = new VclContext(this.services, this);
     this.headerLimit = http_max_hdr - START_LINE_SLOTS;
     this.trace = feature.trace;
-    vcl.acquire();
+    currentVcl.acquire();
     session.retain();
   }
 
   /** The transaction id. A restart or a retry takes a new one. */
   get id(): number {
     return this.log.id;
+  }
+
+  /** The task holds a reference to it. */
+  get vcl(): LoadedVcl {
+    return this.currentVcl;
   }
 
   /** When the last timestamp was taken. */
@@ -66,7 +74,7 @@ export abstract class Task implements VclTask, MessageOwner {
       let step = first;
       while (step !== undefined) step = step(this);
     } catch (error) {
-      this.worker.reportFault(error, this);
+      this.services.reportFault(error, this);
       this.abort();
     }
   }
@@ -82,13 +90,19 @@ export abstract class Task implements VclTask, MessageOwner {
     return undefined;
   }
 
+  /** `return (vcl(...))`. */
+  switchVcl(vcl: LoadedVcl): void {
+    this.currentVcl.release();
+    this.currentVcl = vcl.acquire();
+  }
+
   resumeAfterVcl(action: Action): void {
     const { continuation } = this;
     this.continuation = undefined;
     continuation?.(action);
   }
 
-  timestamp(label: string, at = this.worker.host.clock.now()): number {
+  timestamp(label: string, at = this.services.host.clock.now()): number {
     this.log.timestamp(label, at);
     return at;
   }
@@ -99,7 +113,7 @@ export abstract class Task implements VclTask, MessageOwner {
   }
 
   loseHeader(line: string): void {
-    this.worker.counters.main.losthdr++;
+    this.services.counters.main.losthdr++;
     this.log.text(Tag.LostHeader, line);
     this.log.text(Tag.Error, `out of workspace (${this.workspace.name})`);
     this.workspace.overflowed = true;
@@ -112,7 +126,7 @@ export abstract class Task implements VclTask, MessageOwner {
   protected close(): void {
     this.context.endTask();
     this.log.end();
-    this.worker.tasks.leave(this);
+    this.services.tasks.leave(this);
     this.vcl.release();
     this.session.release();
   }

@@ -1,11 +1,12 @@
-import type { Workspace } from '../protocols/http/workspace.js';
-import type { TaskLog } from '../facts/telemetry/writer.js';
-import type { Fetch } from './fetch/fetch.js';
-import type { Request } from './request/request.js';
-import type { Worker } from '../programs/worker/worker.js';
 import type { Action, Subroutine } from '../facts/tables/vcl-subroutines.js';
+import type { TaskLog } from '../facts/telemetry/writer.js';
+import type { Workspace } from '../protocols/http/workspace.js';
+import type { Inquiry } from '../services/backend/index.js';
+import type { Fetch } from './fetch/fetch.js';
+import type { LoadedVcl } from './loaded-vcl.js';
+import type { Request } from './request/request.js';
+import type { Services } from './services.js';
 import { VclFailure } from './vcl-failure.js';
-import type { Vcl } from '../language/runtime/vcl.js';
 
 /** The request, fetch or housekeeping job that VCL runs for. */
 export interface VclTask {
@@ -18,7 +19,7 @@ export interface VclTask {
 }
 
 /** All that VCL code and modules can reach. A task makes one, and uses it for every call. */
-export class VclContext {
+export class VclContext implements Inquiry {
   /** Set by a request for itself. */
   request: Request | undefined = undefined;
   /** Set by a fetch for itself, and by a request for `vcl_pipe`. */
@@ -32,7 +33,7 @@ export class VclContext {
   label = '';
 
   /** The VCL and the built-in subroutine that run, or ran last. */
-  vcl!: Vcl;
+  vcl!: LoadedVcl;
   subroutine: Subroutine = 'init';
   /** What modules keep for this task. See `perTask`. */
   moduleState: Map<object, unknown> | undefined = undefined;
@@ -44,7 +45,7 @@ export class VclContext {
   private atTaskEnd: (() => void)[] | undefined = undefined;
 
   constructor(
-    readonly worker: Worker,
+    readonly services: Services,
     readonly task: VclTask,
   ) {}
 
@@ -54,6 +55,14 @@ export class VclContext {
 
   get workspace(): Workspace {
     return this.task.workspace;
+  }
+
+  get url(): string | undefined {
+    return this.fetch?.bereq.url ?? this.request?.req.url;
+  }
+
+  get fetchKey(): string | undefined {
+    return this.fetch?.cacheKey;
   }
 
   /** Ends the running subroutine with `fail`, and logs the message. Only for code that VCL calls. */

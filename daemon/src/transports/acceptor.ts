@@ -1,4 +1,3 @@
-import { cannotDo } from '../facts/cli/index.js';
 import {
   asInternetAddress,
   type Connection,
@@ -6,10 +5,15 @@ import {
   SystemError,
   type Timer,
 } from '../base/host/index.js';
+import { cannotDo } from '../facts/cli/index.js';
 import { Tag } from '../facts/telemetry/writer.js';
-import type { Worker } from '../programs/worker/worker.js';
 import type { ListenSocket } from '../transaction/listen-socket.js';
-import type { SocketOffer } from '../control/protocol.js';
+import type { LoadedVcls } from '../transaction/loaded-vcl.js';
+import type { Services } from '../transaction/services.js';
+import { Session } from '../transaction/session.js';
+import { startHttp1 } from './http1/client-connection.js';
+import { readProxyHeader } from './proxy-header.js';
+import type { SocketOffer } from './socket-offer.js';
 
 const SLOW_ACCEPTOR_SECONDS = 2;
 
@@ -37,18 +41,19 @@ class AcceptingSocket implements ListenSocket {
   constructor(
     offer: SocketOffer,
     public listener: Listener | undefined,
-    private readonly worker: Worker,
+    private readonly services: Services,
+    private readonly vcls: LoadedVcls,
   ) {
     this.name = offer.name;
     this.endpoint = offer.endpoint;
     this.address = offer.address;
     this.protocol = offer.protocol;
     this.bindingId = offer.bindingId;
-    this.pause = worker.host.clock.timer(() => this.accept());
+    this.pause = services.host.clock.timer(() => this.accept());
   }
 
   start(): void {
-    if (this.worker.parameters.debug.slow_acceptor) this.pause.set(SLOW_ACCEPTOR_SECONDS);
+    if (this.services.parameters.debug.slow_acceptor) this.pause.set(SLOW_ACCEPTOR_SECONDS);
     else this.accept();
   }
 
@@ -70,15 +75,17 @@ class AcceptingSocket implements ListenSocket {
   }
 
   private onAccepted(result: Connection | SystemError, wasInBacklog: boolean): void {
-    const { worker } = this;
+    const { services, vcls } = this;
     if (result instanceof SystemError) return this.onFailure(result);
-    if (this.pauseSeconds > 0) this.pauseSeconds *= worker.parameters.acceptor_sleep_decay;
-    worker.counters.main.sess_conn++;
-    worker.accept(result, this, wasInBacklog);
+    if (this.pauseSeconds > 0) this.pauseSeconds *= services.parameters.acceptor_sleep_decay;
+    services.counters.main.sess_conn++;
+    const session = new Session(services, result, this, wasInBacklog);
+    if (this.protocol === 'http') startHttp1(session, vcls);
+    else readProxyHeader(session, (rest) => startHttp1(session, vcls, rest));
   }
 
   private onFailure({ code, errno, message }: SystemError): void {
-    const { counters, log, parameters } = this.worker;
+    const { counters, log, parameters } = this.services;
     const { ip, port } = asInternetAddress(this.address);
     counters.main.sess_fail++;
     counters.main[FAILURE_COUNTERS[code as keyof typeof FAILURE_COUNTERS] ?? 'sess_fail_other']++;
@@ -102,12 +109,15 @@ export class Acceptor {
   private readonly offers = new Map<string, AcceptingSocket>();
   private sockets: AcceptingSocket[] = [];
 
-  constructor(private readonly worker: Worker) {}
+  constructor(
+    private readonly services: Services,
+    private readonly vcls: LoadedVcls,
+  ) {}
 
   /** Returns the nonce, as the acknowledgement. */
   takeOffer(offer: SocketOffer, listener: Listener | undefined): string {
     if (!listener) throw cannotDo('the descriptor did not arrive');
-    this.offers.set(offer.nonce, new AcceptingSocket(offer, listener, this.worker));
+    this.offers.set(offer.nonce, new AcceptingSocket(offer, listener, this.services, this.vcls));
     return offer.nonce;
   }
 
@@ -143,7 +153,7 @@ export class Acceptor {
     for (const socket of this.sockets) {
       if (socket.isClosed || !bindingIds.includes(socket.bindingId)) continue;
       socket.isClosed = true;
-      this.worker.socketClosed(socket);
+      this.services.workload.socketClosed(socket);
     }
   }
 

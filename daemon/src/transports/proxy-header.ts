@@ -1,7 +1,8 @@
 import type { ConnectionHandler, Timer } from '../base/host/index.js';
-import { decodeProxyHeader, type ProxyHeader } from '../protocols/proxy-protocol/decode.js';
 import { Tag } from '../facts/telemetry/writer.js';
-import type { Session, SessionProtocol } from '../transaction/session.js';
+import { decodeProxyHeader, type ProxyHeader } from '../protocols/proxy-protocol/decode.js';
+import type { SessionProtocol } from '../transaction/session-protocol.js';
+import type { Session } from '../transaction/session.js';
 
 /** Gets what arrived after the header, lent for the call. */
 type Proceed = (rest: Buffer | undefined) => void;
@@ -25,14 +26,14 @@ class HeaderReader implements ConnectionHandler, SessionProtocol {
     private readonly session: Session,
     private readonly proceed: Proceed,
   ) {
-    const { host, parameters } = session.worker;
+    const { host, parameters } = session.services;
     this.timer = host.clock.after(parameters.timeout_idle, () => session.close('RX_TIMEOUT'));
   }
 
   onData(bytes: Buffer): void {
     const { session } = this;
     const all = this.received ? Buffer.concat([this.received, bytes]) : bytes;
-    const decoded = decodeProxyHeader(all, session.worker.parameters.http_strict);
+    const decoded = decodeProxyHeader(all, session.services.parameters.http_strict);
     if (decoded.kind === 'incomplete') {
       this.received = Buffer.from(all);
     } else if (decoded.kind !== 'header') {

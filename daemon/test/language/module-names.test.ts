@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { BUNDLED_MODULE_NAMES } from '../../src/vocabulary/vmods/names.js';
-import { BUNDLED_MODULES } from '../../src/vocabulary/vmods/registry.js';
+import { BUNDLED_MODULES } from '../../src/vocabulary/vmods/bundled.js';
 
 describe('the names of bundled modules', () => {
   it('are those of the registry', () => {

@@ -2,7 +2,9 @@ import { Backends } from '../../src/services/backend/index.js';
 import { createParameters } from '../../src/facts/tables/parameters.js';
 import { memoryTelemetry } from '../facts/telemetry/memory-telemetry.js';
 import { Waiter } from '../../src/facts/telemetry/writer.js';
-import { compileVcl, TestableRandom, Vcl } from '../../src/language/index.js';
+import { TestableRandom } from '../../src/base/testable-random.js';
+import { compileVcl, Vcl } from '../../src/language/index.js';
+import { MODULES } from '../../src/vocabulary/vmods/registry.js';
 import { SimulatedWorld } from '../../../vtc-runner/src/simulation/world/world.js';
 
 export const PREAMBLE = 'vcl 4.1; backend b none; ';
@@ -15,18 +17,17 @@ export function setUp(settings: Parameters<typeof createParameters>[0] = {}) {
   const telemetry = memoryTelemetry();
   const { log, counters } = telemetry;
   const waiter = new Waiter(counters.create('WAITER', 'pool0').values);
-  const services = { host, parameters, log, counters, waiter };
+  const services = { host, parameters, log, counters, waiter, random: new TestableRandom(1) };
   const worker: any = {
     ...services,
     backends: new Backends(services),
-    random: new TestableRandom(1),
   };
   telemetry.log.configure({ ...parameters, vsl_reclen: 4000 });
 
   const compile = (text: string) =>
     compileVcl(
       { name: '<vcl.inline>', text },
-      { host, parameters, stores: ['s0', 'Transient'], labels: ['label'] },
+      { host, parameters, modules: MODULES, stores: ['s0', 'Transient'], labels: ['label'] },
     );
 
   function compiled(text: string) {
@@ -43,7 +44,7 @@ export function setUp(settings: Parameters<typeof createParameters>[0] = {}) {
   }
 
   async function load(text: string): Promise<Vcl> {
-    const vcl = new Vcl('test', JSON.parse(JSON.stringify(compiled(text))), worker);
+    const vcl = new Vcl('test', JSON.parse(JSON.stringify(compiled(text))), worker, MODULES);
     await world.run(() => vcl.init());
     return vcl;
   }

@@ -1,4 +1,4 @@
-import type { TracePoint } from '../compiled-vcl.js';
+import type { TracePoint } from '../../transaction/loaded-vcl.js';
 import { isHeaderValue } from '../../vocabulary/operations/headers.js';
 import { positionOf } from '../source/diagnostics.js';
 import type { Token } from '../source/token.js';

@@ -1,10 +1,9 @@
-import { BUNDLED_MODULES } from '../../vocabulary/vmods/registry.js';
-import { findUserModule, UserModuleError } from '../../vocabulary/vmods/user-modules.js';
-import type { Vmod, VmodFunction } from '../../transaction/modules/vmod.js';
+import { maskOf } from '../../facts/tables/vcl-subroutines.js';
+import { ModuleError } from '../../transaction/modules/registry.js';
 import { parseSignature, SignatureError } from '../../transaction/modules/signature.js';
+import type { Vmod, VmodFunction } from '../../transaction/modules/vmod.js';
 import { across, at, reject } from '../source/diagnostics.js';
 import type { Token } from '../source/token.js';
-import { maskOf } from '../../facts/tables/vcl-subroutines.js';
 import type { Callable } from '../symbols.js';
 import type { Unit } from '../unit.js';
 import { claimSharedName, refuseReservedPrefix } from './names.js';
@@ -44,14 +43,12 @@ function addSymbols({ symbols }: Unit, module: Vmod, alias: string): void {
 function findModule(unit: Unit, name: Token, from: string | undefined): Vmod {
   const known = unit.modules.get(name.text);
   if (known) return known;
-  const bundled = BUNDLED_MODULES.find((module) => module.name === name.text);
-  if (bundled && !/\.[cm]?[jt]s$/.test(from ?? '')) return bundled;
-  const found = findUserModule(name.text, from, unit.options);
+  const found = unit.options.modules.find(name.text, from, unit.options);
   if (!found)
     reject(
       `Could not find VMOD ${name.text}\nCould not load VMOD ${name.text}: it is neither bundled nor on vmod_path.\n${at(name)}`,
     );
-  unit.userModules.push(found.source);
+  if (found.source) unit.userModules.push(found.source);
   return found.module;
 }
 
@@ -84,7 +81,7 @@ export function readImport(parser: Parser, keyword: Token): void {
     addSymbols(unit, module, alias.text);
     unit.modules.set(name.text, module);
   } catch (error) {
-    if (!(error instanceof UserModuleError || error instanceof SignatureError)) throw error;
+    if (!(error instanceof ModuleError || error instanceof SignatureError)) throw error;
     reject(`Could not open VMOD ${name.text}\n\t${error.message}\n${at(name)}`);
   }
   unit.symbols.add(alias.text, { kind: 'vmod', name: name.text, definedAt: keyword });

@@ -1,5 +1,4 @@
 /** How compiled subroutines are entered: by the request and fetch steps, and by modules. */
-import { Tag } from '../../facts/telemetry/writer.js';
 import { RegexLimitError } from '../../base/regex/regex.js';
 import {
   type Action,
@@ -7,10 +6,12 @@ import {
   type Subroutine,
   type SubroutineMask,
 } from '../../facts/tables/vcl-subroutines.js';
+import { Tag } from '../../facts/telemetry/writer.js';
+import type { LoadedVcl } from '../../transaction/loaded-vcl.js';
+import { Suspension } from '../../transaction/modules/suspension.js';
+import type { SubroutineValue } from '../../transaction/modules/vmod.js';
 import type { VclContext } from '../../transaction/vcl-context.js';
 import { VclFailure } from '../../transaction/vcl-failure.js';
-import { Suspension } from '../../transaction/modules/suspension.js';
-import type { Vcl } from './vcl.js';
 
 /** A subroutine that can wait yields each result that may be a `Suspension`. */
 type Steps = Generator<unknown, Action | undefined, unknown>;
@@ -75,7 +76,7 @@ function recover(context: VclContext, error: unknown): Action {
 
 /** Wraps a built-in subroutine so that it logs, counts, and throws nothing. */
 export function entryPoint(
-  vcl: Vcl,
+  vcl: LoadedVcl,
   subroutine: Subroutine,
   body: CompiledSubroutine,
 ): (context: VclContext) => Action | 'suspended' {
@@ -83,7 +84,7 @@ export function entryPoint(
   const isLogged = subroutine !== 'init' && subroutine !== 'fini';
 
   function leave(context: VclContext, action: Action = 'fail'): Action {
-    if (action === 'fail') vcl.worker.counters.main.vcl_fail++;
+    if (action === 'fail') context.services.counters.main.vcl_fail++;
     if (isLogged) context.log.phrase(Tag.VCL_return, action);
     return action;
   }
@@ -113,8 +114,8 @@ export function entryPoint(
   };
 }
 
-/** The value of the type SUB. A module that calls one must be declared with `suspends`. */
-export class SubroutineValue {
+/** A subroutine that VCL has handed to a module. */
+export class DynamicSubroutine implements SubroutineValue {
   private readonly runningFor = new WeakSet<VclContext>();
 
   constructor(
@@ -123,7 +124,6 @@ export class SubroutineValue {
     private readonly body: CompiledSubroutine,
   ) {}
 
-  /** Runs it, then resumes with what `then` gives. If it returns an action, that ends the caller too. */
   call<Value>(context: VclContext, then: () => Value): Suspension<Value> {
     const what = `"sub ${this.name}{}"`;
     if (!(this.mask & bitOf(context.subroutine))) {

@@ -1,8 +1,9 @@
-import { Workspace } from '../../protocols/http/workspace.js';
-import type { TaskLog } from '../../facts/telemetry/writer.js';
 import type { Action } from '../../facts/tables/vcl-subroutines.js';
+import type { TaskLog } from '../../facts/telemetry/writer.js';
+import { Workspace } from '../../protocols/http/workspace.js';
+import type { LoadedVcl } from '../../transaction/loaded-vcl.js';
+import type { Services } from '../../transaction/services.js';
 import { VclContext, type VclTask } from '../../transaction/vcl-context.js';
-import type { Vcl } from './vcl.js';
 
 /** The task of `vcl_init`, `vcl_fini` and module events. It logs under transaction 0. */
 export class Housekeeping implements VclTask {
@@ -12,14 +13,17 @@ export class Housekeeping implements VclTask {
   readonly context: VclContext;
   resumeAfterVcl: (action: Action) => void = () => {};
 
-  constructor(private readonly vcl: Vcl) {
-    const { log, parameters } = vcl.worker;
+  constructor(
+    private readonly vcl: LoadedVcl,
+    services: Services,
+  ) {
+    const { log, parameters } = services;
     this.log = log.batch();
     this.workspace = new Workspace('wrk', parameters.workspace_client);
     this.trace = parameters.feature.trace;
-    this.context = new VclContext(vcl.worker, this);
+    this.context = new VclContext(services, this);
     this.context.vcl = vcl;
-    this.context.now = this.log.lastEventAt = vcl.worker.host.clock.now();
+    this.context.now = this.log.lastEventAt = services.host.clock.now();
   }
 
   run(subroutine: 'init' | 'fini'): Promise<Action> {

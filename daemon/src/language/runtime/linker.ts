@@ -1,15 +1,22 @@
-import type { Director, ProbeDefinition } from '../../services/backend/index.js';
-import { type Variable, variableNamed } from '../../vocabulary/variables/index.js';
-import type { Vmod, VmodClass, VmodFunction } from '../../transaction/modules/vmod.js';
 import { compileRegex } from '../../base/regex/regex.js';
-import { parseSignature } from '../../transaction/modules/signature.js';
 import type { SubroutineMask } from '../../facts/tables/vcl-subroutines.js';
-import type { Constant } from '../tree.js';
-import { Acl } from '../../vocabulary/operations/acl.js';
-import { type CompiledSubroutine, SubroutineValue } from './calls.js';
+import type { Director, ProbeDefinition } from '../../services/backend/index.js';
+import type { LoadedVcl } from '../../transaction/loaded-vcl.js';
+import { parseSignature } from '../../transaction/modules/signature.js';
+import type {
+  SubroutineValue,
+  Vmod,
+  VmodClass,
+  VmodFunction,
+} from '../../transaction/modules/vmod.js';
+import type { Services } from '../../transaction/services.js';
 import type { VclContext } from '../../transaction/vcl-context.js';
+import { Acl } from '../../vocabulary/operations/acl.js';
 import { OPERATIONS } from '../../vocabulary/operations/operations.js';
-import type { Vcl } from './vcl.js';
+import { type Variable, variableNamed } from '../../vocabulary/variables/index.js';
+import type { CompiledVcl } from '../compiled-vcl.js';
+import type { Constant } from '../tree.js';
+import { type CompiledSubroutine, DynamicSubroutine } from './calls.js';
 
 /** The place of an object that `new` makes. */
 export class Instance {
@@ -57,8 +64,10 @@ export class Linker {
   readonly instances: Instance[] = [];
 
   constructor(
-    private readonly vcl: Vcl,
+    private readonly vcl: LoadedVcl,
+    private readonly compiled: CompiledVcl,
     private readonly modules: readonly Vmod[],
+    private readonly services: Services,
   ) {}
 
   get defaultBackend(): Director | undefined {
@@ -74,17 +83,17 @@ export class Linker {
   }
 
   probe(name: string): (ProbeDefinition & { name: string }) | undefined {
-    const probe = this.vcl.compiled.probes.find(([candidate]) => candidate === name);
+    const probe = this.compiled.probes.find(([candidate]) => candidate === name);
     return probe && { ...probe[1], name };
   }
 
   acl(name: string): Acl | undefined {
-    const definition = this.vcl.compiled.acls.find((acl) => acl.name === name);
+    const definition = this.compiled.acls.find((acl) => acl.name === name);
     return definition && new Acl(definition);
   }
 
   sub(name: string, mask: SubroutineMask, body: CompiledSubroutine): SubroutineValue {
-    return new SubroutineValue(name, mask, body);
+    return new DynamicSubroutine(name, mask, body);
   }
 
   instance(name: string): Instance {
@@ -94,14 +103,14 @@ export class Linker {
   }
 
   constant(constant: Constant): unknown {
-    const { worker } = this.vcl;
+    const { services } = this;
     switch (constant.kind) {
       case 'regex':
-        return compileRegex(constant.text, worker);
+        return compileRegex(constant.text, services);
       case 'blob':
         return Buffer.from(constant.text, 'latin1');
       case 'store':
-        return worker.stores.find(constant.text);
+        return services.stores.find(constant.text);
       case 'socket':
         return { name: constant.text };
       case 'ip':

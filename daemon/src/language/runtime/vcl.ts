@@ -1,32 +1,24 @@
 import { compileFunction } from 'node:vm';
-import type { BackendSet, Director } from '../../services/backend/index.js';
+import { type Subroutine, SUBROUTINES } from '../../facts/tables/vcl-subroutines.js';
 import { Tag } from '../../facts/telemetry/writer.js';
-import { BUNDLED_MODULES } from '../../vocabulary/vmods/registry.js';
-import { userModule } from '../../vocabulary/vmods/user-modules.js';
+import type { BackendSet, Director } from '../../services/backend/index.js';
+import type { EntryPoints, LoadedVcl, TracePoint } from '../../transaction/loaded-vcl.js';
+import type { ModuleRegistry, ModuleSource } from '../../transaction/modules/registry.js';
 import type { Vmod, VmodEvent } from '../../transaction/modules/vmod.js';
-import type { Worker } from '../../programs/worker/worker.js';
-import type { CompiledVcl } from '../compiled-vcl.js';
-import { type ActionOf, type Subroutine, SUBROUTINES } from '../../facts/tables/vcl-subroutines.js';
-import { type CompiledSubroutine, entryPoint } from './calls.js';
+import type { Services } from '../../transaction/services.js';
 import type { VclContext } from '../../transaction/vcl-context.js';
-import { VclLoadError } from '../../transaction/vcl-failure.js';
+import type { CompiledVcl } from '../compiled-vcl.js';
+import { type CompiledSubroutine, entryPoint } from './calls.js';
 import { Housekeeping } from './housekeeping.js';
 import { type Instance, Linker } from './linker.js';
 
-/**
- * One plain function for each built-in subroutine. It logs `VCL_call`, `VCL_return` and
- * `VCL_Error`, counts `vcl_fail`, and throws nothing. After `suspended`, the action goes to the
- * task's `resumeAfterVcl`, never from within the call.
- */
-export type EntryPoints = {
-  readonly [S in Subroutine]: (context: VclContext) => ActionOf<S> | 'suspended';
-};
+/** `vcl_init` or a module refused. The message is its reason. */
+export class VclLoadError extends Error {}
 
-function modulesOf({ modules, userModules }: CompiledVcl): Vmod[] {
-  return modules.flatMap((name) => {
-    const source = userModules.find((module) => module.name === name);
-    return source ? userModule(source) : BUNDLED_MODULES.filter((module) => module.name === name);
-  });
+function modulesOf({ modules, userModules }: CompiledVcl, registry: ModuleRegistry): Vmod[] {
+  const sourceOf = (name: string): ModuleSource | undefined =>
+    userModules.find((source) => source.name === name);
+  return modules.flatMap((name) => registry.open(name, sourceOf(name)) ?? []);
 }
 
 function messageOf(error: unknown): string {
@@ -34,13 +26,12 @@ function messageOf(error: unknown): string {
 }
 
 /** A VCL in a worker. Its life: `init`, then `warm` and `cool` in turns, then `fini`. */
-export class Vcl {
+export class Vcl implements LoadedVcl {
+  readonly syntax: number;
+  readonly tracePoints: readonly TracePoint[];
   subroutines!: EntryPoints;
-  /** Its backends, and the directors that modules make for it. */
   readonly backends: BackendSet;
-  /** `backend default`, or else the first. Undefined for `none`. */
   defaultBackend: Director | undefined = undefined;
-  /** What modules keep for this VCL. See `perVcl`. */
   readonly moduleState = new Map<object, unknown>();
   /** The tasks that use it. */
   references = 0;
@@ -55,9 +46,12 @@ export class Vcl {
   constructor(
     readonly name: string,
     readonly compiled: CompiledVcl,
-    readonly worker: Worker,
+    private readonly services: Services,
+    private readonly registry: ModuleRegistry,
   ) {
-    this.backends = worker.backends.createSet(name);
+    this.syntax = compiled.syntax;
+    this.tracePoints = compiled.tracePoints;
+    this.backends = services.backends.createSet(name);
   }
 
   acquire(): this {
@@ -71,7 +65,7 @@ export class Vcl {
 
   /** Creates the backends and runs `vcl_init`. If that fails: cleans up, and throws `VclLoadError`. */
   async init(): Promise<void> {
-    const task = new Housekeeping(this);
+    const task = new Housekeeping(this, this.services);
     try {
       this.link(task.context);
     } catch (error) {
@@ -90,7 +84,7 @@ export class Vcl {
   /** Starts probes and backend counters. Throws `VclLoadError` if a module refuses. */
   warm(): void {
     if (this.isWarm) return;
-    const task = new Housekeeping(this);
+    const task = new Housekeeping(this, this.services);
     const warmed: Vmod[] = [];
     try {
       for (const module of this.modules) {
@@ -109,14 +103,14 @@ export class Vcl {
   cool(): void {
     if (!this.isWarm) return;
     this.isWarm = false;
-    this.notify(new Housekeeping(this), this.modules, 'cold');
+    this.notify(new Housekeeping(this, this.services), this.modules, 'cold');
     this.backends.cool();
   }
 
   /** Runs `vcl_fini`, and destroys objects and backends. */
   async fini(): Promise<void> {
     this.cool();
-    const task = new Housekeeping(this);
+    const task = new Housekeeping(this, this.services);
     await task.run('fini');
     task.end();
     this.discard(task);
@@ -124,13 +118,13 @@ export class Vcl {
 
   private link(context: VclContext): void {
     const { compiled, backends } = this;
-    for (const module of modulesOf(compiled)) {
+    for (const module of modulesOf(compiled, this.registry)) {
       module.events?.load?.(context);
       this.modules.push(module);
     }
     for (const definition of compiled.backends) backends.addBackend(definition);
     this.defaultBackend = backends.find(compiled.defaultBackend);
-    const linker = new Linker(this, this.modules);
+    const linker = new Linker(this, compiled, this.modules, this.services);
     const program = compileFunction(compiled.code, ['link'], { filename: `vcl:${this.name}` });
     const bodies = program(linker) as Record<Subroutine, CompiledSubroutine>;
     const entries = SUBROUTINES.map((name) => [name, entryPoint(this, name, bodies[name])]);

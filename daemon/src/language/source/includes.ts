@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
+import { candidatesOn, expandGlob, readFirst } from '../../base/search-path.js';
 import { BUILTIN_VCL } from '../builtin.js';
-import type { CompileOptions } from '../compile.js';
+import type { CompileOptions } from '../compile-options.js';
 import { LIMITS } from '../limits.js';
 import { at, reject } from './diagnostics.js';
 import { tokenize } from './lexer.js';
-import { candidatesOn, expandGlob, readFirst } from '../../base/search-path.js';
 import { TokenCursor } from './token-cursor.js';
 import type { Source, Token } from './token.js';
 

@@ -1,9 +1,9 @@
-import type { Worker } from './worker.js';
+import type { Services } from '../../transaction/services.js';
 
 const SECONDS_BETWEEN_CHECKS = 3;
 
 /** Every lifetime in the cache rests on the system clock, so a step back is a reason to start anew. */
-export function watchClock({ host: { clock }, parameters, panic }: Worker): void {
+export function watchClock({ host: { clock }, parameters, panic }: Services): void {
   const offset = (): number => clock.now() - clock.monotonic();
   let lastOffset = offset();
   const timer = clock.after(SECONDS_BETWEEN_CHECKS, () => {

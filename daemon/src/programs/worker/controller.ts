@@ -1,5 +1,6 @@
-import { backendCommands } from '../../services/backend/index.js';
-import { cacheCommands } from '../../services/cache/index.js';
+import type { Host, Listener } from '../../base/host/index.js';
+import { debugCommands } from '../../control/debug-commands.js';
+import type { Order, WorkerReport, WorkerSettings } from '../../control/protocol.js';
 import {
   type CliCommand,
   CliError,
@@ -11,17 +12,15 @@ import {
   runCommand,
   UNKNOWN_REQUEST,
 } from '../../facts/cli/index.js';
-import type { Host, Listener } from '../../base/host/index.js';
-import { Stores } from '../../services/storage/index.js';
-import { copyParametersFromJson, createParameters } from '../../facts/tables/parameters.js';
-import { openWorkerTelemetry } from '../../facts/telemetry/worker-telemetry.js';
+import { copyParametersFromJson } from '../../facts/tables/parameters.js';
 import { Tag } from '../../facts/telemetry/writer.js';
-import { Worker, type WorkerOptions } from './worker.js';
+import { backendCommands } from '../../services/backend/index.js';
+import { cacheCommands } from '../../services/cache/index.js';
+import type { SocketState, SocketStates } from '../../transaction/listen-socket.js';
 import { Acceptor } from '../../transports/acceptor.js';
+import { MODULES } from '../../vocabulary/vmods/registry.js';
 import { watchClock } from './clock-watch.js';
-import { debugCommands } from '../../control/debug-commands.js';
-import type { SocketState } from '../../transaction/listen-socket.js';
-import type { Order, WorkerReport, WorkerSettings } from '../../control/protocol.js';
+import { createServices, type Failures, type WorkerServices } from './services.js';
 import { VclRegistry } from './vcl-registry.js';
 
 /** The command of Varnish that an order stands for in the log, if there is one. */
@@ -48,8 +47,8 @@ function commandLineOf(order: Order): string | undefined {
 
 /** Builds the worker, and carries out the manager's orders on it. */
 export class Controller {
-  private readonly worker: Worker;
-  private readonly vcls = new VclRegistry();
+  private readonly services: WorkerServices;
+  private readonly vcls: VclRegistry;
   private readonly acceptor: Acceptor;
   private readonly commands: readonly CliCommand[];
   private socketStates = new Map<string, SocketState>();
@@ -57,26 +56,16 @@ export class Controller {
   constructor(
     private readonly host: Host,
     settings: WorkerSettings,
-    failures: Pick<WorkerOptions, 'panic' | 'onFault'>,
+    failures: Failures,
   ) {
-    const parameters = createParameters();
-    copyParametersFromJson(parameters, settings.parametersJson);
-    const { log, counters } = openWorkerTelemetry(host.files, settings.telemetry);
-    log.configure(parameters);
-    this.worker = new Worker({
-      ...{ host, parameters, log, counters },
-      stores: new Stores(settings.stores, { host, counters, parameters }),
-      vcls: this.vcls,
-      sockets: { stateOf: (name) => this.socketStates.get(name) ?? 'closed' },
-      identity: settings.identity,
-      debug: { fetchFragmentBytes: 0 },
-      ...failures,
-    });
-    this.acceptor = new Acceptor(this.worker);
+    const sockets: SocketStates = { stateOf: (name) => this.socketStates.get(name) ?? 'closed' };
+    this.services = createServices(host, settings, sockets, failures);
+    this.vcls = new VclRegistry(this.services, MODULES);
+    this.acceptor = new Acceptor(this.services, this.vcls);
     this.commands = [
-      ...cacheCommands(this.worker.cache),
-      ...backendCommands(this.worker.backends, () => this.vcls.active.name),
-      ...debugCommands(this.worker),
+      ...cacheCommands(this.services.cache),
+      ...backendCommands(this.services.backends, () => this.vcls.active.name),
+      ...debugCommands(this.services),
     ];
     if (settings.runAs) {
       // Whatever is loaded on first use may be out of reach afterwards.
@@ -86,7 +75,7 @@ export class Controller {
   }
 
   async obey(order: Order, listener: Listener | undefined): Promise<CliResponse> {
-    const { log } = this.worker;
+    const { log } = this.services;
     const line = commandLineOf(order);
     if (line) log.text(Tag.CLI, `Rd ${line}`);
     const response = await respond(async () => (await this.carryOut(order, listener)) ?? '');
@@ -96,14 +85,14 @@ export class Controller {
   }
 
   private async carryOut(order: Order, listener: Listener | undefined): Promise<string | void> {
-    const { worker, vcls, acceptor } = this;
+    const { services, vcls, acceptor } = this;
     switch (order.kind) {
       case 'setParameters':
-        copyParametersFromJson(worker.parameters, order.parametersJson);
-        worker.log.configure(worker.parameters);
-        return worker.threads.followParameters();
+        copyParametersFromJson(services.parameters, order.parametersJson);
+        services.log.configure(services.parameters);
+        return services.threads.followParameters();
       case 'loadVcl':
-        await vcls.load(order.name, order.vcl, order.isWarm, worker);
+        await vcls.load(order.name, order.vcl, order.isWarm);
         return `Loaded "${order.vcl.sources[0]?.name}" as "${order.name}"`;
       case 'labelVcl':
         return vcls.label(order.label, order.name);
@@ -120,7 +109,7 @@ export class Controller {
       case 'withdrawOffers':
         return acceptor.withdrawOffers();
       case 'closeSockets':
-        worker.retirement = order.retirement ?? worker.retirement;
+        if (order.retirement) services.workload.expectRetirement(order.retirement);
         // A daemon that shuts down refuses nothing that has reached it.
         if (order.retirement === 'shutDown') return acceptor.stopListening(order.bindingIds);
         return acceptor.close(order.bindingIds);
@@ -129,10 +118,10 @@ export class Controller {
         return;
       case 'start':
         this.host.processes.writeOutput('Child starts\n');
-        return watchClock(worker);
+        return watchClock(services);
       case 'retire':
         acceptor.releaseDescriptors();
-        return worker.retire(order.retirement, () => this.host.processes.exit(0));
+        return services.workload.retire(order.retirement, () => this.host.processes.exit(0));
       case 'report':
         return JSON.stringify(this.report());
       case 'command':
@@ -143,7 +132,7 @@ export class Controller {
   }
 
   private report(): WorkerReport {
-    const directors = [...this.worker.backends.sets].flatMap((set) => set.directors);
+    const directors = [...this.services.backends.sets].flatMap((set) => set.directors);
     return {
       forcedHealth: directors
         .filter(({ adminHealth }) => adminHealth !== 'auto')

@@ -1,7 +1,8 @@
 import { Fetch } from '../../transaction/fetch/fetch.js';
 import { Request } from '../../transaction/request/request.js';
+import type { TaskOrSession } from '../../transaction/services.js';
 import { Session } from '../../transaction/session.js';
-import type { Task } from '../../transaction/task.js';
+import { Task } from '../../transaction/task.js';
 
 export function describeError(error: unknown): string {
   return `${error instanceof Error ? error.stack : String(error)}\n`;
@@ -25,8 +26,9 @@ function withoutCredentials(line: string, index: number): string {
 }
 
 /** For `panic.show`. */
-export function describeTransaction(transaction: Task | Session): string {
-  if (!(transaction instanceof Session)) return describeTask(transaction);
+export function describeTransaction(transaction: TaskOrSession): string {
+  if (transaction instanceof Task) return describeTask(transaction);
+  if (!(transaction instanceof Session)) return '';
   const { log, client, socket } = transaction;
   return `sess ${log.id} from ${client.ip} ${client.port} on ${socket.name}\n`;
 }

@@ -1,18 +1,17 @@
-import { cannotDo, type CliResponse, respond } from '../../facts/cli/index.js';
 import { keepDebuggerShut } from '../../base/host/debugger.js';
 import { type Channel, type Host, type Listener, SystemError } from '../../base/host/index.js';
-import { StoreError } from '../../services/storage/index.js';
-import { authorOfUncaught } from '../../vocabulary/vmods/user-code.js';
-import type { Session } from '../../transaction/session.js';
-import type { Task } from '../../transaction/task.js';
-import { Controller } from './controller.js';
-import { describeError, describeTransaction } from './failure-report.js';
 import {
   PROTOCOL_VERSION,
   type ToManager,
   type ToWorker,
   type WorkerSettings,
 } from '../../control/protocol.js';
+import { cannotDo, type CliResponse, respond } from '../../facts/cli/index.js';
+import { StoreError } from '../../services/storage/index.js';
+import type { TaskOrSession } from '../../transaction/services.js';
+import { authorOfUncaught } from '../../vocabulary/vmods/user-code.js';
+import { Controller } from './controller.js';
+import { describeError, describeTransaction } from './failure-report.js';
 
 const PANIC_EXIT_CODE = 1;
 
@@ -61,7 +60,7 @@ class ManagerLink {
     }
   }
 
-  private reportFault(error: unknown, transaction: Task | Session): void {
+  private reportFault(error: unknown, transaction: TaskOrSession): void {
     const now = this.host.clock.monotonic();
     if (now - this.lastFaultAt < SECONDS_BETWEEN_FAULT_REPORTS) return;
     this.lastFaultAt = now;

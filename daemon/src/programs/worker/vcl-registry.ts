@@ -1,8 +1,9 @@
+import type { VclReport } from '../../control/protocol.js';
 import { cannotDo } from '../../facts/cli/index.js';
 import { type CompiledVcl, Vcl, VclLoadError } from '../../language/index.js';
-import type { Worker } from './worker.js';
-import type { VclReport } from '../../control/protocol.js';
-import type { LoadedVcls } from '../../transaction/services.js';
+import type { LoadedVcls } from '../../transaction/loaded-vcl.js';
+import type { ModuleRegistry } from '../../transaction/modules/registry.js';
+import type { Services } from '../../transaction/services.js';
 
 interface Loaded {
   readonly vcl: Vcl;
@@ -23,18 +24,23 @@ export class VclRegistry implements LoadedVcls {
   private readonly loaded = new Set<Loaded>();
   private readonly labels = new Map<string, Vcl>();
 
+  constructor(
+    private readonly services: Services,
+    private readonly modules: ModuleRegistry,
+  ) {}
+
   findLabel(label: string): Vcl | undefined {
     return this.labels.get(label);
   }
 
-  async load(name: string, compiled: CompiledVcl, isWarm: boolean, worker: Worker): Promise<void> {
+  async load(name: string, compiled: CompiledVcl, isWarm: boolean): Promise<void> {
     const entry = {
-      vcl: await initialize(name, compiled, worker),
+      vcl: await this.initialize(name, compiled),
       shouldBeWarm: false,
       isDiscarded: false,
     };
     this.loaded.add(entry);
-    this.count(worker);
+    this.count();
     try {
       this.setWarmth(entry, isWarm);
     } catch (error) {
@@ -63,7 +69,7 @@ export class VclRegistry implements LoadedVcls {
     const entry = this.find(name);
     entry.isDiscarded = true;
     entry.shouldBeWarm = false;
-    this.count(entry.vcl.worker);
+    this.count();
     await this.settle(entry);
   }
 
@@ -74,6 +80,16 @@ export class VclRegistry implements LoadedVcls {
       temperature: shouldBeWarm ? 'warm' : vcl.isWarm ? 'busy' : 'cold',
       isDiscarded,
     }));
+  }
+
+  private async initialize(name: string, compiled: CompiledVcl): Promise<Vcl> {
+    try {
+      const vcl = new Vcl(name, compiled, this.services, this.modules);
+      await vcl.init();
+      return vcl;
+    } catch (error) {
+      throw refusal(error, `VCL "${name}" Failed initialization`);
+    }
   }
 
   private find(name: string): Loaded {
@@ -100,7 +116,7 @@ export class VclRegistry implements LoadedVcls {
     vcl.onIdle = undefined;
     if (entry.shouldBeWarm) return;
     if (vcl.references > 0) {
-      vcl.onIdle = () => vcl.worker.host.clock.defer(() => void this.settle(entry));
+      vcl.onIdle = () => this.services.host.clock.defer(() => void this.settle(entry));
       return;
     }
     if (vcl.isWarm) vcl.cool();
@@ -110,24 +126,15 @@ export class VclRegistry implements LoadedVcls {
   private async unload(entry: Loaded): Promise<void> {
     if (!this.loaded.delete(entry)) return;
     await entry.vcl.fini();
-    this.count(entry.vcl.worker);
+    this.count();
   }
 
-  private count({ counters: { main } }: Worker): void {
+  private count(): void {
+    const { main } = this.services.counters;
     const all = [...this.loaded];
     main.n_vcl = all.length;
     main.n_vcl_discard = all.filter((entry) => entry.isDiscarded).length;
     main.n_vcl_avail = main.n_vcl - main.n_vcl_discard;
     main.vmods = new Set(all.flatMap((entry) => entry.vcl.compiled.modules)).size;
-  }
-}
-
-async function initialize(name: string, compiled: CompiledVcl, worker: Worker): Promise<Vcl> {
-  try {
-    const vcl = new Vcl(name, compiled, worker);
-    await vcl.init();
-    return vcl;
-  } catch (error) {
-    throw refusal(error, `VCL "${name}" Failed initialization`);
   }
 }

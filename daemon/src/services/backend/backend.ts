@@ -1,21 +1,21 @@
 import {
   asInternetAddress,
-  SystemError,
   type Connection,
   type InternetAddress,
   type SocketAddress,
+  SystemError,
 } from '../../base/host/index.js';
-import { encodeProxyHeader } from '../../protocols/proxy-protocol/encode.js';
 import {
-  Tag,
   type CounterGroup,
   type CounterValues,
+  Tag,
   type TaskLog,
 } from '../../facts/telemetry/writer.js';
+import { encodeProxyHeader } from '../../protocols/proxy-protocol/encode.js';
 import { BackendConnection } from './backend-connection.js';
-import type { BackendSet } from './backend-set.js';
 import type { BackendDefinition } from './definition.js';
-import { Director, type AdminHealth, type HealthReport } from './director.js';
+import { Director, type DirectorHome } from './director.js';
+import type { AdminHealth, HealthReport } from './health.js';
 import { HeldDown, type Pool } from './pool.js';
 import { Probe } from './probe.js';
 import type { Route } from './route.js';
@@ -52,7 +52,7 @@ export class Backend extends Director {
   private occupied = 0;
 
   constructor(
-    set: BackendSet,
+    set: DirectorHome,
     readonly definition: BackendDefinition,
     readonly route: Route,
     readonly pool: Pool,
@@ -63,7 +63,17 @@ export class Backend extends Director {
     this.counterGroup.setVisible(false);
     this.counters = this.counterGroup.values;
     if (definition.probe) {
-      this.probe = new Probe(this, definition.probe, () => this.healthChanged());
+      this.probe = new Probe(
+        {
+          services: set.services,
+          definition,
+          pool,
+          counters: this.counters,
+          countConnectError: (error) => this.countConnectError(error),
+        },
+        definition.probe,
+        () => this.healthChanged(),
+      );
     }
     set.services.counters.main.n_backend++;
   }

@@ -1,17 +1,18 @@
 import picomatch from 'picomatch';
 import {
+  type CliCommand,
   CliError,
+  type CliRequest,
   CliStatus,
+  type CliSyntax,
   formatColumns,
   formatJson,
   JsonText,
-  type CliCommand,
-  type CliRequest,
-  type CliSyntax,
 } from '../../facts/cli/index.js';
 import { formatDate } from '../../protocols/http/date.js';
 import type { Backends } from './backends.js';
-import { healthLabel, type AdminHealth, type Director } from './director.js';
+import type { Director } from './director.js';
+import { type AdminHealth, healthLabel } from './health.js';
 
 type Finder = (pattern: string) => Director[];
 

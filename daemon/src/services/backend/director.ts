@@ -1,17 +1,12 @@
-import type { VclContext } from '../../transaction/vcl-context.js';
 import type { Backend } from './backend.js';
-import type { BackendSet } from './backend-set.js';
+import type { AdminHealth, HealthReport } from './health.js';
+import type { Inquiry } from './inquiry.js';
+import type { BackendServices } from './services.js';
 
-export type AdminHealth = 'auto' | 'healthy' | 'sick';
-
-/** What `backend.list` shows of a director that judges its own health. */
-export interface HealthReport {
-  readonly good: number;
-  readonly total: number;
-  /** What `-p` adds: lines as they stand, or rows of cells. */
-  readonly lines: readonly (string | readonly string[])[];
-  /** What `-j -p` adds. */
-  readonly details: Readonly<Record<string, unknown>>;
+/** What a director knows of its `BackendSet`. */
+export interface DirectorHome {
+  readonly vclName: string;
+  readonly services: BackendServices;
 }
 
 /** Directors may be each other's members, so a walk through them needs an end. */
@@ -24,21 +19,21 @@ export abstract class Director {
   private isBeingAsked = false;
 
   constructor(
-    readonly set: BackendSet,
+    readonly set: DirectorHome,
     readonly name: string,
     readonly kind: string,
   ) {
     this.changedAt = set.services.host.clock.now();
   }
 
-  /** What `std.healthy` says. The context is absent on the CLI. */
-  isHealthy(context?: VclContext): boolean {
-    return this.adminHealth === 'auto' ? this.ownHealth(context) : this.adminHealth === 'healthy';
+  /** What `std.healthy` says. The inquiry is absent on the CLI. */
+  isHealthy(inquiry?: Inquiry): boolean {
+    return this.adminHealth === 'auto' ? this.ownHealth(inquiry) : this.adminHealth === 'healthy';
   }
 
   /** Its health if no operator overrode it. */
-  ownHealth(context?: VclContext): boolean {
-    return this.unlessCircular(false, () => this.judgeHealth(context));
+  ownHealth(inquiry?: Inquiry): boolean {
+    return this.unlessCircular(false, () => this.judgeHealth(inquiry));
   }
 
   /** When its own health or a member's last changed, since the epoch. */
@@ -55,9 +50,9 @@ export abstract class Director {
   }
 
   /** Follows choices down to a backend. */
-  resolve(context: VclContext, depth = 0): Backend | undefined {
+  resolve(inquiry: Inquiry, depth = 0): Backend | undefined {
     if (depth >= MAX_DIRECTOR_DEPTH) return undefined;
-    return this.choose(context)?.resolve(context, depth + 1);
+    return this.choose(inquiry)?.resolve(inquiry, depth + 1);
   }
 
   /** Absent for a director with nothing to judge by. */
@@ -75,9 +70,9 @@ export abstract class Director {
     return [];
   }
 
-  protected abstract judgeHealth(context?: VclContext): boolean;
+  protected abstract judgeHealth(inquiry?: Inquiry): boolean;
 
-  protected abstract choose(context: VclContext): Director | undefined;
+  protected abstract choose(inquiry: Inquiry): Director | undefined;
 
   /** A director may be among its own members' members. */
   private unlessCircular<Answer>(otherwise: Answer, ask: () => Answer): Answer {
@@ -89,8 +84,4 @@ export abstract class Director {
       this.isBeingAsked = false;
     }
   }
-}
-
-export function healthLabel(isHealthy: boolean): string {
-  return isHealthy ? 'healthy' : 'sick';
 }

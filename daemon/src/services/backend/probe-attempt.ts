@@ -1,15 +1,15 @@
 import {
-  SystemError,
   type Clock,
   type Connection,
   type ConnectionHandler,
   type PendingConnection,
+  SystemError,
   type Timer,
 } from '../../base/host/index.js';
 import { encodeLocalProxyHeader } from '../../protocols/proxy-protocol/encode.js';
-import type { Backend } from './backend.js';
 import { timedOut } from './dial.js';
 import type { Observation, ProbeResult } from './probe-history.js';
+import type { ProbeTarget } from './probe-target.js';
 
 export interface ProbeSettings {
   readonly request: string;
@@ -33,11 +33,11 @@ export class ProbeAttempt implements ConnectionHandler {
   private response = '';
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backend: ProbeTarget,
     private readonly settings: ProbeSettings,
     private readonly done: (result: ProbeResult) => void,
   ) {
-    this.clock = backend.set.services.host.clock;
+    this.clock = backend.services.host.clock;
     this.startedAt = this.clock.monotonic();
     this.deadline = this.clock.timer(() => this.expire());
   }

@@ -1,5 +1,5 @@
 import { JsonText } from '../../facts/cli/index.js';
-import type { HealthReport } from './director.js';
+import type { HealthReport } from './health.js';
 
 /** What can be observed during one probe, by the letter that shows it. */
 const OBSERVATIONS = {

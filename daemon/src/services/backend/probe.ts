@@ -1,10 +1,10 @@
 import type { Timer } from '../../base/host/index.js';
 import { Tag } from '../../facts/telemetry/writer.js';
-import type { Backend } from './backend.js';
 import type { ProbeDefinition } from './definition.js';
-import { healthLabel } from './director.js';
+import { healthLabel } from './health.js';
 import { ProbeAttempt, type ProbeSettings } from './probe-attempt.js';
 import { ProbeHistory, type ProbeResult } from './probe-history.js';
+import type { ProbeTarget } from './probe-target.js';
 
 const DEFAULTS = {
   url: '/',
@@ -24,7 +24,7 @@ export class Probe {
   private attempt?: ProbeAttempt;
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backend: ProbeTarget,
     private readonly definition: ProbeDefinition,
     private readonly onChange: () => void,
   ) {
@@ -41,7 +41,7 @@ export class Probe {
     };
     this.history = this.initialHistory();
     this.isHealthy = this.history.isHealthy;
-    this.timer = backend.set.services.host.clock.timer(() => this.ask());
+    this.timer = backend.services.host.clock.timer(() => this.ask());
   }
 
   start(): void {
@@ -84,9 +84,9 @@ export class Probe {
     this.isHealthy = history.isHealthy;
     backend.counters.happy = history.bitmap('H');
     const verdict = `${hasChanged ? 'Went' : 'Still'} ${healthLabel(this.isHealthy)}`;
-    backend.set.services.log.text(
+    backend.services.log.text(
       Tag.Backend_health,
-      `${backend.name} ${verdict} ${history.summary()}`,
+      `${backend.definition.name} ${verdict} ${history.summary()}`,
     );
     if (hasChanged) this.onChange();
   }

@@ -1,4 +1,5 @@
 import type { Host } from '../../base/host/index.js';
+import type { TestableRandom } from '../../base/testable-random.js';
 import type { Parameters } from '../../facts/tables/parameters.js';
 import type { Counters, Log, Waiter } from '../../facts/telemetry/writer.js';
 
@@ -9,4 +10,6 @@ export interface BackendServices {
   readonly log: Log;
   readonly counters: Counters;
   readonly waiter: Waiter;
+  /** Behind `std.random` and the random director; `debug.srandom` seeds it. */
+  readonly random: TestableRandom;
 }

@@ -1,8 +1,10 @@
 import { NO_ROW } from '../../base/rows/column.js';
-import type { Inventory } from './inventory.js';
+import type { BanList } from './bans/ban-list.js';
+import type { Catalog } from './catalog/catalog.js';
+import type { CacheEnvironment } from './environment.js';
 
 /** What is wrong with a cache that no request or fetch is using. Visits every object. */
-export function audit({ catalog, bans, environment }: Inventory): string[] {
+export function audit(environment: CacheEnvironment, catalog: Catalog, bans: BanList): string[] {
   const problems = [...catalog.unpackedObjects]
     .filter(({ references }) => references > 0)
     .map(({ xid, references }) => `${references} references to object ${xid}`);

@@ -45,7 +45,8 @@ export class BodyPump implements BodyReader {
   start(transitBytes: number): void {
     const { object, body } = this;
     // Nobody reads an object before it is published, so holding it back would be for ever.
-    if (object.uncacheable) this.followReader(object.isPublished ? transitBytes : Infinity);
+    if (object.uncacheable)
+      this.followReader(object.state === 'placeholder' ? Infinity : transitBytes);
     if (body.expectedLength === 0 || body.makeRoom()) this.run();
     else this.end(NO_STORAGE);
   }
@@ -121,7 +122,7 @@ export class BodyPump implements BodyReader {
       if (read instanceof BodyFailure) return this.end(read);
       if (read !== WAIT && !body.append(read)) return this.end(NO_STORAGE);
       if (read !== WAIT && body.length === body.expectedLength) continue;
-      if (object.isAbandoned) return this.giveUp();
+      if (body.isAbandoned) return this.giveUp();
       this.passIfOutgrown();
       while (object.isUnread && body.extents.length > 1) body.freeFirstExtent();
       if (read === WAIT) this.state = 'waiting';

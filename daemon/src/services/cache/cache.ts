@@ -1,16 +1,24 @@
+import { NO_ROW, type Row } from '../../base/rows/column.js';
 import type { TaskLog } from '../../facts/telemetry/writer.js';
 import type { Bans } from './bans/bans.js';
 import type { CachedObject } from './cached-object.js';
-import { NO_ROW, type Row } from '../../base/rows/column.js';
-import type { Invalidation, Lifetime } from './invalidations.js';
+import type { CacheEnvironment } from './environment.js';
+import type { Invalidation } from './invalidations.js';
 import { type CacheObserver, Inventory } from './inventory.js';
 import { storedKey } from './key.js';
-import { Finder } from './lookup.js';
+import type { Remainder } from './lifetime.js';
+import { Finder, type Lookup } from './lookup.js';
+import type { ObjectHandle } from './object-handle.js';
 import { ObjectWriter } from './object-writer.js';
-import type { CacheEnvironment, CacheQuery, Lookup } from './query.js';
+import type { CacheQuery } from './query.js';
 
-function isNothing({ ttl, grace, keep }: Lifetime): boolean {
+function isNothing({ ttl, grace, keep }: Remainder): boolean {
   return ttl === 0 && grace === 0 && keep === 0;
+}
+
+/** Every handle is one of the cache's own objects. */
+function own(handle: ObjectHandle): CachedObject {
+  return handle as CachedObject;
 }
 
 /** A worker's cache. */
@@ -27,22 +35,22 @@ export class Cache {
   }
 
   /** `offered` comes from a waiting list; its reference is taken over. */
-  lookup(query: CacheQuery, offered?: CachedObject): Lookup {
-    return this.finder.lookup(query, offered);
+  lookup(query: CacheQuery, offered?: ObjectHandle): Lookup {
+    return this.finder.lookup(query, offered && own(offered));
   }
 
   /** An object for a pass, which no look-up will find. The caller owns a reference. */
-  createPrivate(): CachedObject {
+  createPrivate(): ObjectHandle {
     return this.inventory.createPrivate();
   }
 
   /** For a placeholder or a private object. The writer holds a reference of its own. */
-  beginFetch(object: CachedObject, log: TaskLog): ObjectWriter {
-    return new ObjectWriter(this.inventory, object, log);
+  beginFetch(object: ObjectHandle, stale: ObjectHandle | undefined, log: TaskLog): ObjectWriter {
+    return new ObjectWriter(this.inventory, own(object), stale && own(stale), log);
   }
 
   /** Removes every variant of a key, or only shortens their lives. Gives their number. */
-  purge(cacheKey: string, remaining?: Lifetime): number {
+  purge(cacheKey: string, remaining?: Remainder): number {
     const key = storedKey(cacheKey);
     const { index } = this.inventory;
     const shortened = remaining && !isNothing(remaining) ? remaining : undefined;
@@ -51,8 +59,9 @@ export class Cache {
     for (let row = index.first(index.hash(key)); row !== NO_ROW; row = index.after(row)) {
       this.visit(row, (object) => {
         if (object.key !== key) return;
-        isBeingFetched ||= !object.isPublished;
-        if (!object.isPublished) return;
+        const isPlaceholder = own(object).state === 'placeholder';
+        isBeingFetched ||= isPlaceholder;
+        if (isPlaceholder) return;
         count++;
         if (shortened) this.shorten(object, shortened);
         else this.invalidate(object);
@@ -75,17 +84,18 @@ export class Cache {
   }
 
   /** Lends the object in a row that an observer was told of. */
-  visit(row: Row, visitor: (object: CachedObject) => void): void {
+  visit(row: Row, visitor: (object: ObjectHandle) => void): void {
     const object = this.inventory.catalog.acquire(row);
     visitor(object);
     object.release();
   }
 
-  invalidate(object: CachedObject): void {
-    this.inventory.invalidate(object);
+  invalidate(object: ObjectHandle): void {
+    this.inventory.invalidate(own(object));
   }
 
-  shorten(object: CachedObject, remaining: Lifetime): void {
+  shorten(handle: ObjectHandle, remaining: Remainder): void {
+    const object = own(handle);
     if (object.row === NO_ROW) return;
     object.shorten(remaining);
     this.inventory.expiry.rearm(object);

@@ -1,17 +1,20 @@
+import { NO_ROW, type Row } from '../../base/rows/column.js';
 import { type BodySource, BufferedBody } from '../../protocols/http/body.js';
 import type { Head } from '../../protocols/http/head.js';
 import type { Store, StoredBody } from '../storage/index.js';
 import { BodyTraits } from './body-traits.js';
-import { NO_ROW, type Row } from '../../base/rows/column.js';
 import { type HeadShapes, NO_SHAPE } from './catalog/head-shapes.js';
-import type { InvalidationWatch, Lifetime } from './invalidations.js';
-import type { ObjectWriter } from './object-writer.js';
+import type { InvalidationWatch } from './invalidations.js';
+import type { Remainder } from './lifetime.js';
+import type { ObjectHandle, Treatment } from './object-handle.js';
+import { type ObjectEvent, type ObjectState, stateAfter } from './object-state.js';
 import type { WaitingList } from './waiting-list.js';
 
-export const TREATMENTS = ['cacheable', 'hitForMiss', 'hitForPass', 'private'] as const;
-
-/** The body of all but a cacheable object is for the one request that caused its fetch. */
-export type Treatment = (typeof TREATMENTS)[number];
+/** The fetch that is filling an object. */
+export interface Filling {
+  whenEnded(callback: () => void): void;
+  readerLeft(): void;
+}
 
 export interface ObjectOwner {
   readonly heads: HeadShapes;
@@ -20,16 +23,14 @@ export interface ObjectOwner {
 
 /** An object with no TTL at all is never used, not even in its grace. */
 const LEAST_TTL_SECONDS = 1e-6;
-const NO_TRAITS: BodyTraits = Object.freeze(new BodyTraits());
+const NO_TRAITS: Readonly<BodyTraits> = Object.freeze(new BodyTraits());
 
 /**
- * A response in the cache or on its way through it. It starts as a placeholder that others wait
- * for, gets its head and body from an `ObjectWriter`, and must not be touched after `release`.
+ * A response in the cache or on its way through it, as the cache's own parts see it. It starts as
+ * a placeholder that others wait for, and gets its head and body from an `ObjectWriter`.
  */
-export class CachedObject {
-  /** The transaction that fetched it. */
+export class CachedObject implements ObjectHandle {
   xid = 0;
-  /** When the response was new. `ttl`, `grace` and `keep` follow each other from then. */
   origin = 0;
   ttl = 0;
   grace = 0;
@@ -37,19 +38,16 @@ export class CachedObject {
   hits = 0;
   treatment: Treatment = 'cacheable';
   traits = NO_TRAITS;
-
-  // The rest of the fields are the cache's own.
   key = '';
   /** See vary.ts. A placeholder has its best guess. */
   variant = '';
   headText = '';
   headShape = NO_SHAPE;
   body: StoredBody | undefined = undefined;
-  writer: ObjectWriter | undefined = undefined;
+  writer: Filling | undefined = undefined;
   waitingList: WaitingList | undefined = undefined;
   /** A placeholder's, until it is published. */
   watch: InvalidationWatch | undefined = undefined;
-  /** `NO_ROW` once look-ups can no longer find it. */
   row: Row = NO_ROW;
   /** Of its packed form, once it has had one. */
   recordAddress: number | undefined = undefined;
@@ -59,16 +57,19 @@ export class CachedObject {
   lastHitAt = 0;
   lastHitTurn = 0;
   lastMovedAt = 0;
-  isPublished = false;
-  isEvictable = false;
-  isResident = false;
-  isInvalidated = false;
-  isAbandoned = false;
-  hasFailed = false;
+  /** Where the catalog last listed it among the popular. */
+  residence = 0;
 
   private parsedHead: Head | undefined = undefined;
 
-  constructor(private readonly owner: ObjectOwner) {}
+  constructor(
+    private readonly owner: ObjectOwner,
+    private currentState: ObjectState,
+  ) {}
+
+  get state(): ObjectState {
+    return this.currentState;
+  }
 
   get head(): Head {
     return (this.parsedHead ??= this.owner.heads.unpack(this.headText, this.headShape));
@@ -89,10 +90,13 @@ export class CachedObject {
 
   /** False once it has been purged, banned, evicted or replaced, or if its fetch failed. */
   get isValid(): boolean {
-    return !this.isInvalidated && !this.hasFailed;
+    return this.state !== 'invalidated' && this.state !== 'failed';
   }
 
-  /** Whether its fetch is still going on. */
+  get hasFailed(): boolean {
+    return this.state === 'failed';
+  }
+
   get isStreaming(): boolean {
     return this.writer !== undefined;
   }
@@ -107,7 +111,6 @@ export class CachedObject {
     return this.writer !== undefined && this.references === 3 && this.body?.openSourceCount === 1;
   }
 
-  /** The bytes of the body so far. */
   get length(): number {
     return this.body?.length ?? 0;
   }
@@ -123,8 +126,12 @@ export class CachedObject {
     return this.origin + this.ttl + this.grace + this.keep;
   }
 
+  undergo(event: ObjectEvent): void {
+    this.currentState = stateAfter(this.currentState, event);
+  }
+
   /** Never lengthens any part of its life. */
-  shorten({ ttl, grace, keep, now }: Lifetime): void {
+  shorten({ ttl, grace, keep, now }: Remainder): void {
     if (ttl >= 0) {
       // One that arrived after the purge began must be stale for every request since then.
       this.origin = Math.min(this.origin, now + ttl - LEAST_TTL_SECONDS);
@@ -147,12 +154,10 @@ export class CachedObject {
     this.owner.lastReferenceGone(this);
   }
 
-  /** The body in place, if it is complete and in one piece. Valid until `release` or `abandon`. */
   wholeBody(): Buffer | undefined {
     return this.body?.contiguous();
   }
 
-  /** The source holds a reference of its own. An uncacheable body can be opened once. */
   openBody(): BodySource {
     if (!this.body) return new BufferedBody([]);
     this.retain();
@@ -162,17 +167,16 @@ export class CachedObject {
     });
   }
 
-  /** Calls back when the fetch has ended, well or badly; at once if it already has. */
   whenComplete(callback: () => void): void {
     if (this.writer) this.writer.whenEnded(callback);
     else callback();
   }
 
-  /** The request that an uncacheable body was for wants no more of it. */
   abandon(): void {
-    if (!this.uncacheable || this.isAbandoned) return;
-    this.isAbandoned = true;
+    const { body } = this;
+    if (!this.uncacheable || !body || body.isAbandoned) return;
+    body.isAbandoned = true;
     if (this.writer) this.writer.readerLeft();
-    else this.body?.freeBytes();
+    else body.freeBytes();
   }
 }

@@ -1,9 +1,10 @@
 import type { Timer } from '../../base/host/index.js';
-import { Tag } from '../../facts/telemetry/writer.js';
-import type { CachedObject } from './cached-object.js';
 import { NO_ROW } from '../../base/rows/column.js';
 import { RowHeap } from '../../base/rows/row-heap.js';
-import type { Inventory } from './inventory.js';
+import { Tag } from '../../facts/telemetry/writer.js';
+import type { CachedObject } from './cached-object.js';
+import type { Catalog } from './catalog/catalog.js';
+import type { CacheEnvironment } from './environment.js';
 
 /** Objects that expire together leave in slices of this many, with traffic in between. */
 const SLICE_COUNT = 200;
@@ -14,8 +15,12 @@ export class Expiry {
   private readonly timer: Timer;
   private timerDeadline = Infinity;
 
-  constructor(private readonly inventory: Inventory) {
-    this.timer = inventory.environment.host.clock.timer(() => this.expireDue());
+  constructor(
+    private readonly environment: CacheEnvironment,
+    private readonly catalog: Catalog,
+    private readonly expire: (object: CachedObject) => void,
+  ) {
+    this.timer = environment.host.clock.timer(() => this.expireDue());
   }
 
   add(object: CachedObject): void {
@@ -44,11 +49,11 @@ export class Expiry {
   }
 
   private get isLogged(): boolean {
-    return this.inventory.environment.parameters.vsl_mask.ExpKill;
+    return this.environment.parameters.vsl_mask.ExpKill;
   }
 
   private get now(): number {
-    return this.inventory.environment.host.clock.now();
+    return this.environment.host.clock.now();
   }
 
   private rescheduled(object: CachedObject): void {
@@ -67,15 +72,15 @@ export class Expiry {
   }
 
   private expireDue(): void {
-    const { inventory, heap, now } = this;
+    const { catalog, heap, now } = this;
     for (let count = 0; count < SLICE_COUNT && heap.firstDeadline <= now; count++) {
-      const object = inventory.catalog.acquire(heap.first);
+      const object = catalog.acquire(heap.first);
       if (this.isLogged) {
         this.reportInspection();
         this.report(`EXP_Expired ${this.summarize(object)}`);
       }
-      inventory.environment.counters.main.n_expired++;
-      inventory.remove(object);
+      this.environment.counters.main.n_expired++;
+      this.expire(object);
       object.release();
     }
     this.setTimer();
@@ -83,7 +88,7 @@ export class Expiry {
 
   /** Varnish sends each change to an expiry thread; here it is received as it is sent. */
   private countMail(): void {
-    const { main } = this.inventory.environment.counters;
+    const { main } = this.environment.counters;
     main.exp_mailed++;
     main.exp_received++;
   }
@@ -100,7 +105,7 @@ export class Expiry {
   }
 
   private report(text: string): void {
-    this.inventory.environment.log.text(Tag.ExpKill, text);
+    this.environment.log.text(Tag.ExpKill, text);
   }
 }
 

@@ -1,10 +1,12 @@
+export type { Row } from '../../base/rows/column.js';
 export { BAN_SYNTAX, cacheCommands } from './bans/commands.js';
 export { BodyTraits } from './body-traits.js';
 export { Cache } from './cache.js';
-export type { Lifetime } from './invalidations.js';
-export type { CachedObject, Treatment } from './cached-object.js';
-export type { Row } from '../../base/rows/column.js';
+export type { CacheEnvironment } from './environment.js';
 export type { CacheObserver } from './inventory.js';
+export type { Lifetime, Remainder } from './lifetime.js';
+export type { Lookup } from './lookup.js';
+export type { ObjectHandle, Treatment } from './object-handle.js';
 export type { FillOptions, ObjectDescription, ObjectWriter } from './object-writer.js';
-export type { CacheEnvironment, CacheQuery, Lookup } from './query.js';
+export type { CacheQuery, LookupSettings } from './query.js';
 export type { WaitingList } from './waiting-list.js';

@@ -1,23 +1,15 @@
-import type { CachedObject } from './cached-object.js';
+import type { Remainder } from './lifetime.js';
+import type { ObjectHandle } from './object-handle.js';
 import type { QueryRequest } from './query.js';
 
 /** A fetch that more invalidations than this overtake counts as struck by the next. */
 const MOST_TESTED_INVALIDATIONS = 100_000;
 
-/** What is left to an object after a soft purge. A negative value changes nothing. */
-export interface Lifetime {
-  /** Counted from `now`. */
-  readonly ttl: number;
-  readonly grace: number;
-  readonly keep: number;
-  readonly now: number;
-}
-
 /** A purge or a ban, as fetches that were under way must still obey it. */
 export interface Invalidation {
-  strikes(object: CachedObject, request: QueryRequest): boolean;
+  strikes(object: ObjectHandle, request: QueryRequest): boolean;
   /** Set for a soft purge. */
-  readonly remaining?: Lifetime;
+  readonly remaining?: Remainder;
   /** The transaction that ordered it. A fetch that does so does not mean its own response. */
   readonly orderedBy?: number;
 }
@@ -63,18 +55,18 @@ export class InvalidationWatch {
   }
 
   /** Whether the object that the fetch may revalidate has been purged or banned meanwhile. */
-  strikesStale(stale: CachedObject): boolean {
+  strikesStale(stale: ObjectHandle): boolean {
     const moments = this.striking(stale, this.staleTestedTo);
     this.staleTestedTo = this.history.latest;
     return moments.some(({ invalidation }) => !invalidation.remaining);
   }
 
   /** Those that the fetched object would have met, had it been in the cache. The oldest is first. */
-  missedBy(object: CachedObject): Moment[] {
+  missedBy(object: ObjectHandle): Moment[] {
     return this.striking(object, this.askedAt);
   }
 
-  private striking(object: CachedObject, since: Moment): Moment[] {
+  private striking(object: ObjectHandle, since: Moment): Moment[] {
     const moments: Moment[] = [];
     for (let moment = since.next; moment; moment = moment.next) {
       const { invalidation, serial } = moment;

@@ -1,40 +1,47 @@
+import { NO_ROW } from '../../base/rows/column.js';
 import { Tag, type TaskLog } from '../../facts/telemetry/writer.js';
 import { audit } from './audit.js';
 import { Bans } from './bans/bans.js';
 import { CachedObject, type ObjectOwner } from './cached-object.js';
 import { Catalog } from './catalog/catalog.js';
-import { NO_ROW } from '../../base/rows/column.js';
 import { HeadShapes } from './catalog/head-shapes.js';
 import { KeyIndex } from './catalog/key-index.js';
+import type { CacheEnvironment } from './environment.js';
 import { Expiry } from './expiry.js';
 import { InvalidationHistory, InvalidationWatch } from './invalidations.js';
 import { Lru } from './lru.js';
-import { type CacheEnvironment, type QueryRequest, RequestCopy } from './query.js';
+import type { ObjectHandle } from './object-handle.js';
+import { type QueryRequest, RequestCopy } from './query.js';
 
 /** Follows objects into and out of the cache. It must not keep them: `row` names one. */
 export interface CacheObserver {
-  published(object: CachedObject): void;
-  removed(object: CachedObject): void;
+  published(object: ObjectHandle): void;
+  removed(object: ObjectHandle): void;
 }
 
 /** The life of objects: each change of state, and the tables that it must be entered in. */
-export class Inventory implements ObjectOwner {
+export class Inventory {
   readonly catalog: Catalog;
   readonly index: KeyIndex;
   readonly expiry: Expiry;
   readonly lru: Lru;
   readonly bans: Bans;
-  readonly heads = new HeadShapes();
   readonly history = new InvalidationHistory();
   readonly observers = new Set<CacheObserver>();
 
+  private readonly owner: ObjectOwner = {
+    heads: new HeadShapes(),
+    lastReferenceGone: (object) => this.lastReferenceGone(object),
+  };
+
   constructor(readonly environment: CacheEnvironment) {
-    this.catalog = new Catalog(environment, this);
+    const invalidate = (object: CachedObject): void => this.invalidate(object);
+    const catalog = (this.catalog = new Catalog(environment, this.owner));
     this.index = new KeyIndex(Math.floor(environment.host.random.fraction() * 2 ** 30));
-    this.expiry = new Expiry(this);
-    this.lru = new Lru(this);
-    this.bans = new Bans(this);
-    environment.host.onAudit(() => audit(this));
+    this.expiry = new Expiry(environment, catalog, (object) => this.remove(object));
+    this.lru = new Lru(environment, catalog, invalidate);
+    this.bans = new Bans(environment, catalog, this.history, invalidate);
+    environment.host.onAudit(() => audit(environment, catalog, this.bans.list));
   }
 
   createPrivate(): CachedObject {
@@ -63,13 +70,13 @@ export class Inventory implements ObjectOwner {
   publish(object: CachedObject, log: TaskLog): void {
     object.lastHitAt = this.environment.host.clock.now();
     const struckAt = this.catchUp(object, log);
-    object.isPublished = true;
+    object.undergo('publish');
     const { row } = object;
     if (row === NO_ROW) return;
     const hash = this.index.hashOf(row);
     this.index.remove(row);
     this.index.add(row, hash);
-    this.bans.enter(object);
+    this.bans.list.enter(object);
     this.expiry.add(object);
     for (const observer of this.observers) observer.published(object);
     this.rush(object, object.uncacheable ? undefined : object, struckAt);
@@ -78,19 +85,28 @@ export class Inventory implements ObjectOwner {
 
   /** Takes an object out before its time. Those who hold it can finish with it. */
   invalidate(object: CachedObject): void {
-    object.isInvalidated = true;
-    if (object.row === NO_ROW) return;
-    if (object.isPublished) this.expiry.reportRemoval(object);
-    this.remove(object);
+    this.withdraw(object);
+    object.undergo('invalidate');
+  }
+
+  /** Its fetch has written all of it, so it can be evicted. */
+  finish(object: CachedObject): void {
+    object.undergo('finish');
+    this.lru.add(object);
+  }
+
+  fail(object: CachedObject): void {
+    this.withdraw(object);
+    object.undergo('fail');
   }
 
   /** The caller holds a reference, so that the last release frees the storage. */
   remove(object: CachedObject): void {
     const { row } = object;
-    if (object.isPublished) {
+    if (object.state !== 'placeholder') {
       for (const observer of this.observers) observer.removed(object);
       this.expiry.remove(object);
-      this.bans.leave(object);
+      this.bans.list.leave(object);
       this.lru.remove(object);
     }
     const hash = this.index.hashOf(row);
@@ -100,8 +116,21 @@ export class Inventory implements ObjectOwner {
     this.rush(object, undefined);
   }
 
-  lastReferenceGone(object: CachedObject): void {
-    if (object.isPublished && object.row !== NO_ROW) {
+  discardBody(object: CachedObject): void {
+    if (!object.body) return;
+    object.body.free();
+    object.body = undefined;
+    this.environment.counters.main.n_object--;
+  }
+
+  private withdraw(object: CachedObject): void {
+    if (object.row === NO_ROW) return;
+    if (object.state !== 'placeholder') this.expiry.reportRemoval(object);
+    this.remove(object);
+  }
+
+  private lastReferenceGone(object: CachedObject): void {
+    if (object.state === 'complete' && object.row !== NO_ROW) {
       object.abandon();
       this.catalog.putAway(object);
       return;
@@ -111,16 +140,9 @@ export class Inventory implements ObjectOwner {
     this.environment.counters.main.n_objectcore--;
   }
 
-  discardBody(object: CachedObject): void {
-    if (!object.body) return;
-    object.body.free();
-    object.body = undefined;
-    this.environment.counters.main.n_object--;
-  }
-
   private create(): CachedObject {
     this.environment.counters.main.n_objectcore++;
-    return new CachedObject(this).retain();
+    return new CachedObject(this.owner, 'placeholder').retain();
   }
 
   /**

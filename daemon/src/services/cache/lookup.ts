@@ -1,11 +1,37 @@
+import { NO_ROW } from '../../base/rows/column.js';
 import { Tag } from '../../facts/telemetry/writer.js';
 import type { CachedObject } from './cached-object.js';
-import { NO_ROW } from '../../base/rows/column.js';
 import type { Inventory } from './inventory.js';
 import { storedKey } from './key.js';
-import type { CacheQuery, Lookup } from './query.js';
+import type { ObjectHandle } from './object-handle.js';
+import type { CacheQuery } from './query.js';
 import { matchesVariant, predictVariant } from './vary.js';
 import { WaitingList } from './waiting-list.js';
+
+/**
+ * The caller owns a reference to each object in the outcome. A placeholder is what it must fetch
+ * into; releasing one without a fetch withdraws it. `stale` is what that fetch will replace.
+ */
+export type Lookup =
+  | { readonly kind: 'fresh'; readonly object: ObjectHandle }
+  | {
+      readonly kind: 'inGrace';
+      readonly object: ObjectHandle;
+      /** Undefined if another request is already refreshing the object. */
+      readonly placeholder: ObjectHandle | undefined;
+    }
+  | { readonly kind: 'beingFetched'; readonly waitingList: WaitingList }
+  | { readonly kind: 'hitForPass' }
+  | {
+      readonly kind: 'hitForMiss';
+      readonly placeholder: ObjectHandle;
+      readonly stale: ObjectHandle;
+    }
+  | {
+      readonly kind: 'absent';
+      readonly placeholder: ObjectHandle;
+      readonly stale: ObjectHandle | undefined;
+    };
 
 const HIT_FOR_PASS: Lookup = { kind: 'hitForPass' };
 
@@ -14,11 +40,14 @@ function limited(seconds: number, limitSeconds: number): number {
 }
 
 function freshUntil(object: CachedObject, query: CacheQuery): number {
-  return object.origin + limited(object.ttl, query.maxAgeSeconds);
+  return object.origin + limited(object.ttl, query.settings.maxAgeSeconds);
 }
 
 function isInGrace(object: CachedObject, query: CacheQuery): boolean {
-  return freshUntil(object, query) + limited(object.grace, query.graceSeconds) >= query.startedAt;
+  return (
+    freshUntil(object, query) + limited(object.grace, query.settings.graceSeconds) >=
+    query.startedAt
+  );
 }
 
 function remainingTtl(object: CachedObject, query: CacheQuery): number {
@@ -55,7 +84,7 @@ export class Finder {
     this.hash = this.inventory.index.hash(this.key);
     this.knownVariant = '';
     this.otherVariantCount = 0;
-    const fresh = query.hashAlwaysMiss ? undefined : this.search(query);
+    const fresh = query.settings.hashAlwaysMiss ? undefined : this.search(query);
     const { stale, busy } = this;
     this.stale = this.busy = undefined;
     if (this.otherVariantCount >= this.inventory.environment.parameters.vary_notice) {
@@ -81,8 +110,8 @@ export class Finder {
   /** True for a fresh object that suits. Takes note of the second best. */
   private consider(object: CachedObject, query: CacheQuery): boolean {
     const { bans, environment } = this.inventory;
-    if (!object.isPublished) {
-      if (!query.hashIgnoreBusy && this.suits(object, query)) this.busy = object;
+    if (object.state === 'placeholder') {
+      if (!query.settings.hashIgnoreBusy && this.suits(object, query)) this.busy = object;
       return false;
     }
     if (object.ttl <= 0) return false;
@@ -103,7 +132,7 @@ export class Finder {
   }
 
   private suits({ variant }: CachedObject, query: CacheQuery): boolean {
-    if (variant === '' || query.hashIgnoreVary) return true;
+    if (variant === '' || query.settings.hashIgnoreVary) return true;
     const { http_gzip_support } = this.inventory.environment.parameters;
     return matchesVariant(variant, query.req, http_gzip_support);
   }

@@ -1,14 +1,16 @@
+import { NO_ROW } from '../../base/rows/column.js';
+import { HEAD_TAGS, Tag, type TaskLog } from '../../facts/telemetry/writer.js';
 import type { BodyFailure, BodySource } from '../../protocols/http/body.js';
 import type { Fields } from '../../protocols/http/fields.js';
 import type { Head } from '../../protocols/http/head.js';
 import { parseLength } from '../../protocols/http/lists.js';
-import { NO_ROW } from '../../base/rows/column.js';
 import { OBJECT_OVERHEAD_BYTES, type Store, StoredBody } from '../storage/index.js';
-import { HEAD_TAGS, Tag, type TaskLog } from '../../facts/telemetry/writer.js';
 import { BodyPump } from './body-pump.js';
 import { BodyTraits } from './body-traits.js';
-import type { CachedObject, Treatment } from './cached-object.js';
+import type { CachedObject, Filling } from './cached-object.js';
 import type { Inventory } from './inventory.js';
+import type { Lifetime } from './lifetime.js';
+import type { Treatment } from './object-handle.js';
 import { chooseStore } from './placement.js';
 import { createVariant, MATCHES_NOTHING, VaryError } from './vary.js';
 
@@ -18,12 +20,13 @@ export interface ObjectDescription {
   readonly head: Head;
   /** Gives the values of the headers that Vary names. */
   readonly bereq: Fields;
+  readonly lifetime: Readonly<Lifetime>;
   /** `beresp.storage` */
   readonly store: Store | undefined;
   /** A private object stays private, whatever is said here. */
   readonly treatment: Treatment;
   /** May still change until the body has ended. */
-  readonly traits?: BodyTraits;
+  readonly traits?: Readonly<BodyTraits>;
 }
 
 export interface FillOptions {
@@ -45,17 +48,18 @@ function descriptionBytes(head: Head, variant: string): number {
 }
 
 /** A fetch's side of an object. It ends with one call of `finish` or `fail`. */
-export class ObjectWriter {
+export class ObjectWriter implements Filling {
   private pump: BodyPump | undefined = undefined;
   private readonly onEnd: (() => void)[] = [];
 
   constructor(
     private readonly inventory: Inventory,
-    readonly object: CachedObject,
+    private readonly object: CachedObject,
+    /** What the look-up found stale, and this object is to replace. The fetch holds it. */
+    private readonly stale: CachedObject | undefined,
     private readonly log: TaskLog,
   ) {
     object.retain().writer = this;
-    object.xid = log.id;
   }
 
   /** To be called just before each request to the backend. */
@@ -63,20 +67,27 @@ export class ObjectWriter {
     this.object.watch?.noteAsking();
   }
 
-  /** Whether no purge or ban has struck the object that the look-up found stale. */
-  isStillValid(stale: CachedObject): boolean {
+  /** Whether there is a stale object, and no purge or ban has struck it. */
+  isStaleValid(): boolean {
+    const { stale } = this;
+    if (!stale) return false;
     if (stale.isValid && this.object.watch?.strikesStale(stale)) this.inventory.invalidate(stale);
     return stale.isValid;
   }
 
-  /** Stores the head, once the object's TTL, grace and keep are set. False if no store has room. */
-  open({ head, bereq, store, treatment, traits }: ObjectDescription): boolean {
+  /** Stores the head. False if no store has room. */
+  open({ head, bereq, lifetime, store, treatment, traits }: ObjectDescription): boolean {
     const { object } = this;
     this.reset();
     if (object.treatment !== 'private') {
       object.treatment = treatment;
       this.setVariant(createVariant(head, bereq));
     }
+    object.xid = this.log.id;
+    object.origin = lifetime.origin;
+    object.ttl = lifetime.ttl;
+    object.grace = lifetime.grace;
+    object.keep = lifetime.keep;
     object.head = head;
     object.traits = traits ?? new BodyTraits();
     const body = this.allocate(store, descriptionBytes(head, object.variant));
@@ -97,7 +108,7 @@ export class ObjectWriter {
 
   /** Lets requests use the object while its body is still coming. */
   publish(expectedLength = -1): void {
-    if (this.object.isPublished) return;
+    if (this.object.state !== 'placeholder') return;
     this.body.expectedLength = expectedLength;
     this.inventory.publish(this.object, this.log);
   }
@@ -123,23 +134,21 @@ export class ObjectWriter {
     return body.append(data);
   }
 
-  /** `superseded` is the stale object that the look-up found, if any. */
-  finish(superseded?: CachedObject): void {
-    const { object, inventory, body } = this;
+  finish(staleObject: 'replaced' | 'kept'): void {
+    const { object, stale, inventory, body } = this;
     this.publish();
-    if (superseded?.isValid) this.supersede(superseded);
-    inventory.lru.add(object);
+    if (staleObject === 'replaced' && stale?.isValid) this.supersede(stale);
+    inventory.finish(object);
     object.writer = undefined;
     body.finish();
-    if (object.isAbandoned) body.freeBytes();
+    if (body.isAbandoned) body.freeBytes();
     this.end();
   }
 
   fail(): void {
     const { object } = this;
-    object.hasFailed = true;
     object.writer = undefined;
-    this.inventory.invalidate(object);
+    this.inventory.fail(object);
     object.body?.fail();
     this.end();
   }

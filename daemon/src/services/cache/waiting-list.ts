@@ -1,13 +1,14 @@
 import { Tag } from '../../facts/telemetry/writer.js';
-import type { CachedObject } from './cached-object.js';
+import type { CacheEnvironment } from './environment.js';
 import type { InvalidationHistory } from './invalidations.js';
-import type { CacheEnvironment, CacheQuery } from './query.js';
+import type { ObjectHandle } from './object-handle.js';
+import type { CacheQuery } from './query.js';
 
 /** More than this many requests wake in turns, with other traffic in between. */
 const BATCH_COUNT = 256;
 
 /** Gets the object that was waited for, if it can be shared, to pass on to `Cache.lookup`. */
-export type Resume = (offered: CachedObject | undefined) => void;
+export type Resume = (offered: ObjectHandle | undefined) => void;
 
 interface Waiter {
   readonly query: CacheQuery;
@@ -36,7 +37,7 @@ export class WaitingList {
    * With no object to share, each waiter goes on to a fetch or waits again, so they wake in
    * waves that grow by `rush_exponent`. Those who came after the invalidation `struckAt` get none.
    */
-  rush(offered: CachedObject | undefined, struckAt = Infinity): void {
+  rush(offered: ObjectHandle | undefined, struckAt = Infinity): void {
     const { host, parameters } = this.environment;
     offered?.retain();
     const wave = (count: number): void => {
@@ -50,7 +51,7 @@ export class WaitingList {
     host.clock.defer(() => wave(offered ? BATCH_COUNT : parameters.rush_exponent));
   }
 
-  private wake({ query, resume }: Waiter, offered: CachedObject | undefined): void {
+  private wake({ query, resume }: Waiter, offered: ObjectHandle | undefined): void {
     const { counters, parameters } = this.environment;
     if (parameters.debug.waitinglist) query.log.text(Tag.Debug, 'off waiting list');
     counters.main.busy_wakeup++;

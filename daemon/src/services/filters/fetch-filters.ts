@@ -12,9 +12,8 @@ import { isGzipEncoded, varyOnEncoding } from './headers.js';
 
 type FetchFilter = Filter<FetchFilterContext>;
 
-/** The `beresp.do_*` variables, and whether there is anything to apply them to. */
+/** The `beresp.do_*` variables. */
 export interface FetchWishes {
-  readonly hasResponseBody: boolean;
   readonly doEsi: boolean;
   readonly doGzip: boolean;
   readonly doGunzip: boolean;
@@ -77,7 +76,6 @@ export function defaultFetchFilters(
   wishes: FetchWishes,
   parameters: Parameters,
 ): string {
-  if (!wishes.hasResponseBody) return '';
   const { doEsi } = wishes;
   const doGzip = wishes.doGzip && parameters.http_gzip_support;
   const doGunzip = wishes.doGunzip && parameters.http_gzip_support;

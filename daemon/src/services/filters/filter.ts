@@ -1,4 +1,4 @@
-import type { BodyTraits, CachedObject } from '../cache/index.js';
+import type { BodyTraits, ObjectHandle } from '../cache/index.js';
 import type { BodyFailure, BodySource } from '../../protocols/http/body.js';
 import type { Message } from '../../protocols/http/message.js';
 import type { Parameters } from '../../facts/tables/parameters.js';
@@ -25,7 +25,7 @@ export interface DeliveryContext extends FilterContext {
   /** Filters edit its status and headers. */
   readonly resp: Message;
   /** Undefined for a synthetic response. */
-  readonly object: CachedObject | undefined;
+  readonly object: ObjectHandle | undefined;
   /** `resp.do_esi` */
   readonly esiEnabled: boolean;
   /** The client's method is GET or HEAD. */

@@ -7,11 +7,24 @@ import {
   END,
   WAIT,
 } from '../../protocols/http/body.js';
-import type { StoredBody } from './stored-body.js';
+import type { Extent } from './extent-allocator.js';
+import type { Store } from './store.js';
 
 /** A client that stops reading pins no more than this in its connection. */
 const SLICE_BYTES = 256 * 1024;
 const FILE_SLICE_BYTES = 64 * 1024;
+
+/** What a source uses of a `StoredBody`. */
+interface ReadableBody {
+  readonly store: Store;
+  readonly state: 'growing' | 'complete' | 'failed';
+  readonly length: number;
+  readonly extents: readonly Extent[];
+  readonly onConsumed: ((position: number) => void) | undefined;
+  wakeWhenGrown(reader: BodyReader): void;
+  stopWaking(reader: BodyReader): void;
+  freeFirstExtent(): void;
+}
 
 /** One reader's place in a stored body. */
 export class StoredBodySource implements BodySource {
@@ -22,8 +35,8 @@ export class StoredBodySource implements BodySource {
   private scratch: Buffer | undefined = undefined;
 
   constructor(
-    private readonly body: StoredBody,
-    private readonly onClose: (() => void) | undefined,
+    private readonly body: ReadableBody,
+    private readonly onClose: () => void,
   ) {}
 
   read(reader: BodyReader): BodyRead {
@@ -56,8 +69,7 @@ export class StoredBodySource implements BodySource {
 
   close(): void {
     if (this.reader) this.body.stopWaking(this.reader);
-    this.body.openSourceCount--;
-    this.onClose?.();
+    this.onClose();
   }
 
   private leaveExtent(): void {

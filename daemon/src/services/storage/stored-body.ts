@@ -34,6 +34,9 @@ export class StoredBody {
   /** Set for a body with a single reader, which frees what it has read and reports its progress. */
   onConsumed: ((position: number) => void) | undefined = undefined;
 
+  /** Its single reader wants no more of it. */
+  isAbandoned = false;
+
   /** What it took although the store was full. */
   overdrawnBytes = 0;
   openSourceCount = 0;
@@ -110,7 +113,10 @@ export class StoredBody {
   /** The body must not be freed before the source is closed. */
   open(onClose?: () => void): BodySource {
     this.openSourceCount++;
-    return new StoredBodySource(this, onClose);
+    return new StoredBodySource(this, () => {
+      this.openSourceCount--;
+      onClose?.();
+    });
   }
 
   /** The complete body in place, if it lies in one piece of memory. */

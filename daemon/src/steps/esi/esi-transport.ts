@@ -37,9 +37,9 @@ export class EsiTransport implements Transport {
       status: wireStatus(request.resp.status),
       isGzipped: body !== undefined && isGzipEncoded(request.resp),
       source: Buffer.isBuffer(body) ? new BufferedBody([body]) : (body ?? new BufferedBody([])),
-      object: request.object,
+      object: request.finding.object,
       end(bodyBytes) {
-        request.sentBodyBytes += bodyBytes;
+        request.bytes.sentBody += bodyBytes;
         request.delivered();
       },
     });

@@ -1,6 +1,7 @@
-import type { Fragment, FragmentSupplier, IncludeTarget } from '../../services/filters/index.js';
 import { Tag } from '../../facts/telemetry/writer.js';
+import type { Fragment, FragmentSupplier, IncludeTarget } from '../../services/filters/index.js';
 import { Request } from '../../transaction/request/request.js';
+import { startRequest } from '../request/receive.js';
 import { EsiTransport } from './esi-transport.js';
 
 /** Includes that hit need no I/O, so one in this many waits for other traffic to have a turn. */
@@ -22,7 +23,7 @@ export class Includer implements FragmentSupplier {
 
   include(target: IncludeTarget, wantsGzip: boolean, respond: (fragment?: Fragment) => void): void {
     const { parent } = this;
-    const { parameters, counters, host } = parent.worker;
+    const { parameters, counters, host } = parent.services;
     const limit = parameters.max_esi_depth;
     if (parent.esiLevel >= limit) {
       parent.log.text(Tag.VCL_Error, `ESI depth limit reached (param max_esi_depth = ${limit})`);
@@ -30,17 +31,18 @@ export class Includer implements FragmentSupplier {
     }
     const request = this.createRequest(new EsiTransport(parent.top, respond));
     this.writeHead(request, target, wantsGzip);
-    if (++counters.main.esi_req % INCLUDES_PER_TURN === 0) host.clock.defer(() => request.start());
-    else request.start();
+    if (++counters.main.esi_req % INCLUDES_PER_TURN === 0)
+      host.clock.defer(() => startRequest(request));
+    else startRequest(request);
   }
 
   private createRequest(transport: EsiTransport): Request {
     const { parent } = this;
-    const { log, host } = parent.worker;
+    const { log, host } = parent.services;
     const reason = `esi ${parent.esiLevel + 1}`;
     const childLog = log.begin('req', parent.id, reason);
     parent.log.link('req', childLog.id, reason);
-    return new Request(parent.session, transport, childLog, host.clock.now(), parent);
+    return new Request(parent.session, parent.vcls, transport, childLog, host.clock.now(), parent);
   }
 
   /** Starts from the parent's request as it arrived, and logs what differs. */

@@ -6,13 +6,14 @@ import type { Fetch } from '../../transaction/fetch/fetch.js';
 const AUTHORITY_FIELD = 0x02;
 
 /** Gets a connection for a fetch or a pipe, and goes on with it, or with none if that failed. */
-export function connect(
-  fetch: Fetch,
+export function connect<AnyFetch extends Fetch>(
+  fetch: AnyFetch,
   backend: Backend,
   fresh: boolean,
-  next: (connection: BackendConnection | undefined) => Next<Fetch>,
+  next: (connection: BackendConnection | undefined) => Next<AnyFetch>,
 ): void {
-  const { log, connectTimeout, session, bereq } = fetch;
+  const { log, session, bereq } = fetch;
+  const { connectTimeout } = fetch.settings;
   const { client, server } = session;
   const { hostHeader } = backend.definition;
   if (fetch.purpose !== 'pipe' && !bereq.has('host')) bereq.append('Host', hostHeader, 'host');

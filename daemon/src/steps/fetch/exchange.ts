@@ -47,9 +47,10 @@ export class Exchange implements ConnectionHandler {
   constructor(
     private readonly fetch: Fetch,
     private readonly link: BackendConnection,
+    private readonly onInterim: ((head: Head) => void) | undefined,
   ) {
     this.inbound = new Inbound(link.connection);
-    this.timer = fetch.worker.host.clock.timer(() => this.onTimeout());
+    this.timer = fetch.services.host.clock.timer(() => this.onTimeout());
   }
 
   /** Sends `bereq`, and reads the head of the answer into `beresp`. After a failure it has ended. */
@@ -58,14 +59,14 @@ export class Exchange implements ConnectionHandler {
     const { bereq } = fetch;
     this.report = report;
     this.link.connection.setHandler(this);
-    fetch.worker.counters.main.backend_req++;
+    fetch.services.counters.main.backend_req++;
     const body = this.openRequestBody();
     if (body instanceof BodyFailure) return this.fail(body.reason, 'TX_ERROR', 'failed');
     const isChunked = body !== undefined && !bereq.has('content-length');
     if (isChunked) bereq.set('Transfer-Encoding', 'chunked');
     else bereq.remove('transfer-encoding');
     if (findToken(bereq.get('connection'), 'close') !== undefined) this.closeReason = 'REQ_CLOSE';
-    this.outgoing = new OutgoingMessage(this.link.connection, fetch.worker.host.clock, {
+    this.outgoing = new OutgoingMessage(this.link.connection, fetch.services.host.clock, {
       stalled: () => this.timer.set(this.betweenBytesTimeout),
       progressed: () => this.timer.cancel(),
       done: (outcome) => this.sent(outcome),
@@ -75,7 +76,7 @@ export class Exchange implements ConnectionHandler {
 
   openBody(): BodySource {
     if (this.framing.kind === 'none') return new BufferedBody([]);
-    const { host, debug } = this.fetch.worker;
+    const { host, debug } = this.fetch.services;
     this.body = new IncomingBody(this.inbound, this.framing, host.clock, {
       timeoutSeconds: this.betweenBytesTimeout,
       pieceBytes: debug.fetchFragmentBytes || Infinity,
@@ -99,7 +100,7 @@ export class Exchange implements ConnectionHandler {
     this.outgoing?.cancel();
     this.body?.close();
     const bodyBytes = this.body?.receivedBytes ?? 0;
-    this.fetch.receivedBodyBytes += bodyBytes;
+    this.fetch.bytes.receivedBody += bodyBytes;
     this.link.backend.counters.beresp_bodybytes += bodyBytes;
     if (this.framing.kind !== 'none' && !this.body?.isComplete) this.closeReason ??= reasonIfUnread;
     // Bytes past the end of a response would be taken for the start of the next one.
@@ -131,21 +132,22 @@ export class Exchange implements ConnectionHandler {
   }
 
   private get betweenBytesTimeout(): number {
-    return this.fetch.betweenBytesTimeout ?? this.link.backend.betweenBytesTimeout;
+    return this.fetch.settings.betweenBytesTimeout ?? this.link.backend.betweenBytesTimeout;
   }
 
   private openRequestBody(): BodySource | BodyFailure | undefined {
-    const { body, sendsBody, requestFilters, bereq, log, worker } = this.fetch;
+    const { body, sendsBody, bereq, log, services } = this.fetch;
+    const { requestFilters } = this.fetch.settings;
     if (body === undefined || !sendsBody) {
       // A length that VCL left would have the backend read the next request as this one's body.
       const saysLength = bereq.has('content-length') || !expectsNoBody(bereq.method);
       if (saysLength) bereq.force('Content-Length', '0', 'content-length');
       return undefined;
     }
-    if (body.state !== 'cached') this.fetch.whyNoRetry = 'req.body not cached';
+    if (body.state !== 'cached') this.fetch.noteBodySpent();
     let source: BodySource | BodyFailure = body.open();
     if (requestFilters) {
-      const { parameters, counters } = worker;
+      const { parameters, counters } = services;
       source = openRequestFilters(requestFilters, source, {
         message: bereq,
         log,
@@ -164,8 +166,8 @@ export class Exchange implements ConnectionHandler {
     const { headBytes, framedBodyBytes: bodyBytes } = this.outgoing as OutgoingMessage;
     const { counters } = this.link.backend;
     this.outgoing = undefined;
-    fetch.sentHeadBytes += headBytes;
-    fetch.sentBodyBytes += bodyBytes;
+    fetch.bytes.sentHead += headBytes;
+    fetch.bytes.sentBody += bodyBytes;
     counters.bereq_hdrbytes += headBytes;
     counters.bereq_bodybytes += bodyBytes;
     fetch.timestamp('Bereq');
@@ -184,13 +186,13 @@ export class Exchange implements ConnectionHandler {
         return this.fail(`backend write error: ${this.inbound.errorText}`, 'TX_ERROR', 'closed');
       }
     }
-    this.timer.set(fetch.firstByteTimeout ?? this.link.backend.firstByteTimeout);
+    this.timer.set(fetch.settings.firstByteTimeout ?? this.link.backend.firstByteTimeout);
     this.readHead();
   }
 
   private readHead(): void {
     const { queue } = this.inbound;
-    const limitBytes = this.fetch.worker.parameters.http_resp_size;
+    const limitBytes = this.fetch.services.parameters.http_resp_size;
     while (this.report !== undefined && this.outgoing === undefined) {
       skipWhitespace(queue);
       this.hasHeard ||= queue.length > 0;
@@ -217,10 +219,10 @@ export class Exchange implements ConnectionHandler {
   }
 
   private acceptHead(text: string): void {
-    const { beresp, log, worker, workspace, headerLimit } = this.fetch;
+    const { beresp, log, services, workspace, headerLimit } = this.fetch;
     if (!workspace.allocate(text.length)) return this.fail('overflow', 'RX_OVERFLOW', 'failed');
     const head = parseResponse(text, {
-      lineBytes: worker.parameters.http_resp_hdr_len,
+      lineBytes: services.parameters.http_resp_hdr_len,
       lineCount: headerLimit,
     });
     if (head instanceof BadHead) {
@@ -231,7 +233,7 @@ export class Exchange implements ConnectionHandler {
     }
     if (head.status < 200 && head.status !== 101) {
       // Expect never reaches a backend, so a 100 answers nothing that the client asked.
-      if (head.status !== 100) this.fetch.onInterim?.(forwardedInterim(head));
+      if (head.status !== 100) this.onInterim?.(forwardedInterim(head));
       if (++this.interimResponses <= INTERIM_RESPONSE_LIMIT) return;
       return this.fail('too many interim responses', 'RX_JUNK', 'failed');
     }
@@ -248,7 +250,7 @@ export class Exchange implements ConnectionHandler {
   }
 
   private framingOf(head: Head): Framing {
-    const counters = this.fetch.worker.counters.main;
+    const counters = this.fetch.services.counters.main;
     // HTTP/1.0 has no transfer codings (RFC 9112, section 6.1).
     const hasStrayCoding = head.protocol === 'HTTP/1.0' && head.has('transfer-encoding');
     const declared = hasStrayCoding ? BAD_FRAMING : declaredFraming(head);
@@ -273,7 +275,7 @@ export class Exchange implements ConnectionHandler {
   }
 
   private countHead(sizeBytes: number): void {
-    this.fetch.receivedHeadBytes += sizeBytes;
+    this.fetch.bytes.receivedHead += sizeBytes;
     this.link.backend.counters.beresp_hdrbytes += sizeBytes;
   }
 
@@ -286,7 +288,7 @@ export class Exchange implements ConnectionHandler {
 
   private fail(why: string, reason: CloseReason, outcome: ExchangeOutcome): void {
     this.countHead(
-      Math.min(this.inbound.queue.length, this.fetch.worker.parameters.http_resp_size),
+      Math.min(this.inbound.queue.length, this.fetch.services.parameters.http_resp_size),
     );
     this.fetch.log.text(Tag.FetchError, why);
     this.closeReason = reason;

@@ -1,29 +1,29 @@
-import type { CachedObject } from '../../services/cache/index.js';
-import { weakenEtag } from '../../protocols/http/validators.js';
+import type { ActionOf } from '../../facts/tables/vcl-subroutines.js';
 import { Tag } from '../../facts/telemetry/writer.js';
-import type { ActionOf } from '../../language/index.js';
+import { weakenEtag } from '../../protocols/http/validators.js';
+import type { ObjectHandle } from '../../services/cache/index.js';
 import type { Next } from '../../transaction/task.js';
 import { openObject, store } from './body.js';
 import { backendError, fail } from './error.js';
-import type { Fetch } from '../../transaction/fetch/fetch.js';
+import type { ObjectFetch } from './object-fetch.js';
 import { callBackendResponse, discard } from './response.js';
 
 /** These stay with the body, even where VCL wants none of the stale object's headers. */
 const DESCRIBE_THE_BODY = ['content-encoding', 'content-length', 'etag', 'last-modified'];
 
 /** The backend has answered 304, and there is a stale object that it may mean. */
-export function backendRefresh(fetch: Fetch, stale: CachedObject): Next<Fetch> {
-  fetch.was304 = true;
+export function backendRefresh(fetch: ObjectFetch, stale: ObjectHandle): Next<ObjectFetch> {
+  fetch.note304();
   return fetch.after(fetch.vcl.subroutines.backend_refresh(fetch.context), (_, action) =>
     afterBackendRefresh(fetch, stale, action),
   );
 }
 
 function afterBackendRefresh(
-  fetch: Fetch,
-  stale: CachedObject,
+  fetch: ObjectFetch,
+  stale: ObjectHandle,
   action: ActionOf<'backend_refresh'>,
-): Next<Fetch> {
+): Next<ObjectFetch> {
   const { beresp } = fetch;
   const { head } = stale;
   if (action === 'obj_stale') {
@@ -45,8 +45,8 @@ function afterBackendRefresh(
   return callBackendResponse;
 }
 
-export function copyStaleBody(fetch: Fetch): Next<Fetch> {
-  const stale = fetch.stale as CachedObject;
+export function copyStaleBody(fetch: ObjectFetch): Next<ObjectFetch> {
+  const stale = fetch.stale as ObjectHandle;
   // What the filters find out about a body is known only once all of it is there.
   if (stale.isStreaming) {
     fetch.log.text(Tag.Notice, 'vsl: Conditional fetch wait for streaming object');
@@ -56,7 +56,7 @@ export function copyStaleBody(fetch: Fetch): Next<Fetch> {
   if (stale.hasFailed) {
     fetch.log.text(Tag.FetchError, 'Template object failed');
     fetch.exchange?.end('RX_BODY');
-    fetch.worker.counters.main.fetch_failed++;
+    fetch.services.counters.main.fetch_failed++;
     return fail;
   }
   if (openObject(fetch, stale.traits)) return store(fetch, stale.openBody(), stale.length);

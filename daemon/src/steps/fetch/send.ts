@@ -1,24 +1,30 @@
-import { resolveBackend, type Backend } from '../../services/backend/index.js';
-import type { CachedObject } from '../../services/cache/index.js';
+import type { ActionOf } from '../../facts/tables/vcl-subroutines.js';
+import { Tag } from '../../facts/telemetry/writer.js';
 import { expectsNoBody } from '../../protocols/http/methods.js';
 import { strongLastModified } from '../../protocols/http/validators.js';
-import { Tag } from '../../facts/telemetry/writer.js';
-import type { ActionOf } from '../../language/index.js';
+import type { Backend } from '../../services/backend/index.js';
+import type { ObjectHandle } from '../../services/cache/index.js';
 import type { Next } from '../../transaction/task.js';
 import { connect } from './connect.js';
 import { backendError, errorFromVcl, fail } from './error.js';
-import { Exchange, type ExchangeOutcome } from './exchange.js';
-import type { Fetch } from '../../transaction/fetch/fetch.js';
+import type { ExchangeOutcome } from './exchange.js';
+import type { ObjectFetch } from './object-fetch.js';
 import { backendResponse } from './response.js';
 
 /** What Varnish takes of the backend workspace for a connection. */
 const CONNECTION_BYTES = 136;
 
-export function makeBereq(fetch: Fetch): Next<Fetch> {
+/** A client that waits may hear before this returns. */
+export function startFetch(fetch: ObjectFetch): void {
+  if (fetch.purpose === 'bgfetch') fetch.services.host.clock.defer(() => fetch.run(makeBereq));
+  else fetch.run(makeBereq);
+}
+
+function makeBereq(fetch: ObjectFetch): Next<ObjectFetch> {
   const { bereq, stale } = fetch;
   if (!fetch.isPass) {
     if (bereq.method !== 'GET') bereq.setMethod('GET');
-    if (fetch.worker.parameters.http_gzip_support)
+    if (fetch.services.parameters.http_gzip_support)
       bereq.force('Accept-Encoding', 'gzip', 'accept-encoding');
   }
   if (bereq.protocol !== 'HTTP/1.1') bereq.setProtocol('HTTP/1.1');
@@ -36,25 +42,25 @@ export function makeBereq(fetch: Fetch): Next<Fetch> {
 }
 
 /** A 304 would save nothing on an empty body. */
-function canRevalidate(stale: CachedObject): boolean {
+function canRevalidate(stale: ObjectHandle): boolean {
   return stale.head.status === 200 && !stale.uncacheable && (stale.isStreaming || stale.length > 0);
 }
 
 /** A 304 is of no use once the stale object has been purged or banned. */
-function dropDeadConditions(fetch: Fetch): void {
+function dropDeadConditions(fetch: ObjectFetch): void {
   if (!fetch.isConditional || fetch.isStaleValid()) return;
   fetch.bereq.remove('if-modified-since');
   fetch.bereq.remove('if-none-match');
 }
 
-function declareNoBody({ bereq }: Fetch): void {
+function declareNoBody({ bereq }: ObjectFetch): void {
   if (expectsNoBody(bereq.method)) bereq.remove('content-length');
   else bereq.force('Content-Length', '0', 'content-length');
 }
 
-function backendFetch(fetch: Fetch): Next<Fetch> {
-  const { stores } = fetch.worker;
-  fetch.storage = fetch.uncacheable ? stores.transient : stores.next();
+function backendFetch(fetch: ObjectFetch): Next<ObjectFetch> {
+  const { stores } = fetch.services;
+  fetch.settings.storage = fetch.uncacheable ? stores.transient : stores.next();
   dropDeadConditions(fetch);
   if (fetch.body === undefined) declareNoBody(fetch);
   if (fetch.retries > 0) fetch.bereq.remove('x-varnish');
@@ -62,7 +68,10 @@ function backendFetch(fetch: Fetch): Next<Fetch> {
   return fetch.after(fetch.vcl.subroutines.backend_fetch(fetch.context), afterBackendFetch);
 }
 
-function afterBackendFetch(fetch: Fetch, action: ActionOf<'backend_fetch'>): Next<Fetch> {
+function afterBackendFetch(
+  fetch: ObjectFetch,
+  action: ActionOf<'backend_fetch'>,
+): Next<ObjectFetch> {
   if (action === 'abandon' || action === 'fail') return fail;
   if (action === 'error') return errorFromVcl;
   // The client that was served from grace need not wait for a fetch that has no use for its body.
@@ -70,22 +79,22 @@ function afterBackendFetch(fetch: Fetch, action: ActionOf<'backend_fetch'>): Nex
   fetch.timestamp('Fetch');
   const failure = fetch.sendsBody ? fetch.body?.failEarly() : undefined;
   if (failure) {
-    fetch.whyNoRetry = 'req.body not cached';
+    fetch.noteBodySpent();
     fetch.log.text(Tag.FetchError, `req.body read error: ${failure.reason}`);
     return badRequestBody;
   }
   fetch.writer.noteAsking();
-  fetch.backend = resolveBackend(fetch.director, fetch.context, fetch.log);
-  if (fetch.backend === undefined) return noResponse;
-  if (fetch.workspace.allocate(CONNECTION_BYTES)) return attempt(fetch, fetch.backend, false);
+  const backend = fetch.chooseBackend();
+  if (backend === undefined) return noResponse;
+  if (fetch.workspace.allocate(CONNECTION_BYTES)) return attempt(fetch, backend, false);
   fetch.log.text(Tag.FetchError, 'out of workspace');
   return noResponse;
 }
 
-function attempt(fetch: Fetch, backend: Backend, isSecond: boolean): undefined {
+function attempt(fetch: ObjectFetch, backend: Backend, isSecond: boolean): undefined {
   connect(fetch, backend, isSecond, (connection) => {
     if (connection === undefined) return noResponse;
-    const exchange = (fetch.exchange = new Exchange(fetch, connection));
+    const exchange = fetch.createExchange(connection);
     exchange.start((outcome) =>
       fetch.run(() => afterExchange(fetch, backend, outcome, connection.isReused)),
     );
@@ -95,49 +104,47 @@ function attempt(fetch: Fetch, backend: Backend, isSecond: boolean): undefined {
 }
 
 function afterExchange(
-  fetch: Fetch,
+  fetch: ObjectFetch,
   backend: Backend,
   outcome: ExchangeOutcome,
   wasReused: boolean,
-): Next<Fetch> {
+): Next<ObjectFetch> {
   if (outcome === 'response') return backendResponse;
   if (outcome === 'badRequestBody') return badRequestBody;
   // A backend may close an idle connection just as we use it, which is no fault of the request.
-  if (outcome === 'closed' && wasReused && fetch.mayResend && fetch.whyNoRetry === undefined) {
-    fetch.worker.counters.main.backend_retry++;
+  if (outcome === 'closed' && wasReused && fetch.mayResend && !fetch.hasSpentBody) {
+    fetch.services.counters.main.backend_retry++;
     return attempt(fetch, backend, true);
   }
   return noResponse;
 }
 
-function badRequestBody(fetch: Fetch): Next<Fetch> {
+function badRequestBody(fetch: ObjectFetch): Next<ObjectFetch> {
   fetch.timestamp('Beresp');
   return backendError(fetch, 400);
 }
 
-function noResponse(fetch: Fetch): Next<Fetch> {
+function noResponse(fetch: ObjectFetch): Next<ObjectFetch> {
   fetch.timestamp('Beresp');
   return backendError(fetch);
 }
 
 /** `giveUp` is what happens once the retries are used up. */
-export function retry(fetch: Fetch, giveUp: 'delivering 503' | 'failing'): Next<Fetch> {
-  if (fetch.retries++ >= fetch.worker.parameters.max_retries) {
+export function retry(fetch: ObjectFetch, giveUp: 'delivering 503' | 'failing'): Next<ObjectFetch> {
+  fetch.countRetry();
+  if (fetch.retries > fetch.services.parameters.max_retries) {
     fetch.log.text(Tag.VCL_Error, `Too many retries, ${giveUp}`);
     return giveUp === 'failing' ? fail : backendError(fetch);
   }
-  if (fetch.whyNoRetry !== undefined) {
-    fetch.log.text(Tag.Error, `Retry not possible, ${fetch.whyNoRetry}`);
+  if (fetch.hasSpentBody) {
+    fetch.log.text(Tag.Error, 'Retry not possible, req.body not cached');
     return fail;
   }
   const at = fetch.timestamp('Retry');
   fetch.log.continueAs('retry');
   fetch.writer.reset();
-  fetch.object.xid = fetch.id;
   fetch.timestamp('Start', at);
   fetch.bereq.logAll();
-  fetch.doEsi = fetch.was304 = fetch.marksPass = false;
-  fetch.doStream = true;
-  fetch.backend = fetch.responseFilters = undefined;
+  fetch.forgetResponse();
   return backendFetch;
 }

@@ -1,20 +1,22 @@
+import { type CloseReason, Tag } from '../../facts/telemetry/writer.js';
 import {
-  resolveBackend,
   type Backend,
   type BackendConnection,
+  resolveBackend,
 } from '../../services/backend/index.js';
-import { Tag, type CloseReason } from '../../facts/telemetry/writer.js';
-import { connect } from '../fetch/connect.js';
 import { Fetch } from '../../transaction/fetch/fetch.js';
 import type { Request } from '../../transaction/request/request.js';
-import { callVcl, divert } from '../request/synth.js';
+import type { PipeEnd } from '../../transaction/request/transport.js';
 import type { Next } from '../../transaction/task.js';
-import { Relay, type PipeEnd } from './relay.js';
+import { connect } from '../fetch/connect.js';
+import { callVcl } from '../request/call-vcl.js';
+import { divert } from '../request/synth.js';
+import { Relay } from './relay.js';
 
 export function pipe(request: Request): Next<Request> {
   const fetch = new Fetch(request, 'pipe');
   const { bereq } = fetch;
-  request.worker.counters.main.s_pipe++;
+  request.services.counters.main.s_pipe++;
   bereq.append('X-Varnish', `${request.id}`, 'x-varnish');
   // Only this request passes through VCL, so no other may follow it on the connection.
   bereq.force('Connection', 'close', 'connection');
@@ -28,21 +30,21 @@ export function pipe(request: Request): Next<Request> {
       const isWhole = !request.workspace.overflowed && !fetch.workspace.overflowed;
       if (isWhole && hasRoom(request)) return openPipe(request, fetch);
     }
-    fetch.finish(false);
+    fetch.finish();
     return divert(action === 'pipe' ? 'fail' : action);
   });
 }
 
-function hasRoom({ worker }: Request): boolean {
-  const { pipe_sess_max } = worker.parameters;
-  if (pipe_sess_max === 0 || worker.counters.main.n_pipe < pipe_sess_max) return true;
-  worker.counters.main.pipe_limited++;
+function hasRoom({ services }: Request): boolean {
+  const { pipe_sess_max } = services.parameters;
+  if (pipe_sess_max === 0 || services.counters.main.n_pipe < pipe_sess_max) return true;
+  services.counters.main.pipe_limited++;
   return false;
 }
 
 function openPipe(request: Request, fetch: Fetch): undefined {
-  request.worker.counters.main.n_pipe++;
-  const backend = resolveBackend(fetch.director, request.context, fetch.log);
+  request.services.counters.main.n_pipe++;
+  const backend = resolveBackend(fetch.settings.director, request.context, fetch.log);
   if (backend === undefined) {
     fetch.log.text(Tag.VCL_Error, 'Backend does not support pipe');
     return endPipe(request, fetch, 'TX_ERROR');
@@ -70,13 +72,13 @@ function cachedBody({ body }: Request): Buffer[] {
 }
 
 function relay(request: Request, fetch: Fetch, link: BackendConnection): undefined {
-  const { worker, session } = request;
-  const { parameters, host } = worker;
+  const { services, session } = request;
+  const { parameters, host } = services;
 
   const head = `${fetch.bereq.text}\r\n`;
   const limits = {
     idleSeconds: parameters.pipe_timeout || Infinity,
-    totalSeconds: fetch.taskDeadline || parameters.pipe_task_deadline || Infinity,
+    totalSeconds: fetch.settings.taskDeadline || parameters.pipe_task_deadline || Infinity,
   };
   const clientEnd = request.transport.takeOver?.() as PipeEnd;
   const copier: Relay = new Relay(clientEnd, link.connection, host.clock, limits, (outcome) => {
@@ -101,15 +103,15 @@ interface Traffic {
 }
 
 function account(request: Request, { counters }: Backend, traffic: Traffic): void {
-  const { main } = request.worker.counters;
+  const { main } = request.services.counters;
   const { headBytes, bytesToClient: toClient } = traffic;
-  const fromClient = traffic.bytesFromClient + request.receivedBodyBytes;
-  request.wasPiped = true;
+  const fromClient = traffic.bytesFromClient + request.bytes.receivedBody;
+  request.notePiped();
   request.log.text(
     Tag.PipeAcct,
-    `${request.receivedHeadBytes} ${headBytes} ${fromClient} ${toClient}`,
+    `${request.bytes.receivedHead} ${headBytes} ${fromClient} ${toClient}`,
   );
-  main.s_pipe_hdrbytes += request.receivedHeadBytes;
+  main.s_pipe_hdrbytes += request.bytes.receivedHead;
   main.s_pipe_in += fromClient;
   main.s_pipe_out += toClient;
   counters.pipe_hdrbytes += headBytes;
@@ -118,8 +120,8 @@ function account(request: Request, { counters }: Backend, traffic: Traffic): voi
 }
 
 function endPipe(request: Request, fetch: Fetch, reason: CloseReason): undefined {
-  request.worker.counters.main.n_pipe--;
-  fetch.finish(false);
+  request.services.counters.main.n_pipe--;
+  fetch.finish();
   request.session.abort(reason);
   return request.finish();
 }

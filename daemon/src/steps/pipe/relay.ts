@@ -1,11 +1,5 @@
 import type { Clock, Connection, ConnectionHandler, Timer } from '../../base/host/index.js';
-
-/** A connection that a pipe takes over, with what had already been read from it. */
-export interface PipeEnd {
-  readonly connection: Connection;
-  readonly pending: Buffer;
-  readonly hasEnded: boolean;
-}
+import type { PipeEnd } from '../../transaction/request/transport.js';
 
 export interface RelayLimits {
   /** The longest silence, and the longest life. */

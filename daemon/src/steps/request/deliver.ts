@@ -1,71 +1,49 @@
-import type { CachedObject } from '../../services/cache/index.js';
-import {
-  defaultDeliveryFilters,
-  openDelivery,
-  type DeliveryContext,
-} from '../../services/filters/index.js';
+import type { ActionOf } from '../../facts/tables/vcl-subroutines.js';
+import { Tag } from '../../facts/telemetry/writer.js';
 import { BodyFailure, type BodySource } from '../../protocols/http/body.js';
 import type { Head } from '../../protocols/http/head.js';
-import { acceptsGzip, parseLength } from '../../protocols/http/lists.js';
+import { parseLength } from '../../protocols/http/lists.js';
 import { wireStatus } from '../../protocols/http/status.js';
-import { isNotModified, weakenEtag } from '../../protocols/http/validators.js';
-import { OBJECT_OVERHEAD_BYTES, StoredBody } from '../../services/storage/index.js';
-import { Tag } from '../../facts/telemetry/writer.js';
-import type { ActionOf } from '../../language/index.js';
-import { Includer } from '../esi/includer.js';
+import { isNotModified } from '../../protocols/http/validators.js';
+import type { ObjectHandle } from '../../services/cache/index.js';
+import {
+  defaultDeliveryFilters,
+  type DeliveryContext,
+  openDelivery,
+} from '../../services/filters/index.js';
 import { GuardedSource } from '../../transaction/guarded-source.js';
-import { START_LINE_SLOTS, type Next } from '../../transaction/task.js';
 import type { Request } from '../../transaction/request/request.js';
-import { callVcl, divert, synthError } from './synth.js';
+import { startDelivery } from '../../transaction/request/response-start.js';
+import { type Next, START_LINE_SLOTS } from '../../transaction/task.js';
+import { Includer } from '../esi/includer.js';
+import { callVcl } from './call-vcl.js';
+import { divert, synthError } from './synth.js';
 
 export function deliver(request: Request): Next<Request> {
-  const { head } = request.object as CachedObject;
+  const { head } = request.finding.object as ObjectHandle;
   // A miss has just taken a timestamp, and a hit is no later than its arrival by any measure of Age.
-  request.respondedAt = request.previousAt;
+  request.noteResponse(request.previousAt);
   if (head.lines.length > request.headerLimit) return refuseCrowdedObject(request, head);
   startDelivery(request);
   return callVcl(request, request.vcl.subroutines.deliver, afterDeliver);
-}
-
-/** Makes `resp` what `vcl_deliver` begins with. */
-export function startDelivery(request: Request): void {
-  const { resp, worker } = request;
-  const object = request.object as CachedObject;
-  resp.adopt(object.head);
-  if (resp.protocol !== 'HTTP/1.1') resp.setProtocol('HTTP/1.1');
-  const ids = `X-Varnish: ${request.id}`;
-  resp.appendNew(request.isHit ? `${ids} ${object.xid}` : ids, 'x-varnish');
-  resp.appendNew(`Age: ${Math.max(0, Math.floor(request.previousAt - object.origin))}`, 'age');
-  resp.extend(worker.viaLine, 'via');
-  const { http_gzip_support, http_range_support } = worker.parameters;
-  if (
-    http_gzip_support &&
-    object.traits.gzipped &&
-    !acceptsGzip(request.req.get('accept-encoding'))
-  ) {
-    weakenEtag(resp);
-  }
-  if (http_range_support && resp.status === 200 && object.treatment !== 'private') {
-    resp.forceLine('Accept-Ranges: bytes', 'accept-ranges');
-  }
 }
 
 /** `http_max_hdr` has been lowered since the object was stored. */
 function refuseCrowdedObject(request: Request, { lines }: Head): Next<Request> {
   const slots = `${lines.length + START_LINE_SLOTS + 1} vs. ${request.headerLimit + START_LINE_SLOTS}`;
   request.log.text(Tag.Error, `Too many headers to Decode object (${slots})`);
-  request.object?.abandon();
-  request.dropObjects();
+  request.finding.object?.abandon();
+  request.finding.drop();
   return synthError(request, 500);
 }
 
 function afterDeliver(request: Request, action: ActionOf<'deliver'>): Next<Request> {
   const { req, resp } = request;
-  const object = request.object as CachedObject;
+  const object = request.finding.object as ObjectHandle;
   request.timestamp('Process');
   if (action !== 'deliver') {
     object.abandon();
-    request.dropObjects();
+    request.finding.drop();
     return divert(action);
   }
   const mayBeConditional = request.esiLevel === 0 && resp.status === 200 && request.isRetrieval;
@@ -78,17 +56,15 @@ function afterDeliver(request: Request, action: ActionOf<'deliver'>): Next<Reque
 }
 
 export function transmitSynthetic(request: Request): Next<Request> {
-  const { transient } = request.worker.stores;
-  const content = Buffer.from(request.syntheticBody, 'latin1');
+  const { transient } = request.services.stores;
+  const content = Buffer.from(request.settings.syntheticBody, 'latin1');
   request.resp.set('Content-Length', `${content.length}`, 'content-length');
-  const stored = (request.storedSynthetic = new StoredBody(transient, request.log));
-  stored.expectedLength = content.length;
-  if (!stored.reserve(OBJECT_OVERHEAD_BYTES) || !stored.append(content)) {
+  const stored = request.storeSynthetic(content);
+  if (!stored) {
     request.log.text(Tag.Error, 'Could not get storage');
     request.timestamp('Resp');
     return request.refuse(undefined, 'OVERLOAD');
   }
-  stored.finish();
   request.log.text(Tag.Storage, `${transient.kind} ${transient.name}`);
   return transmit(
     request,
@@ -104,8 +80,9 @@ interface Content {
 
 /** All that the delivery filters need to know. */
 function deliveryContext(request: Request, length: number): DeliveryContext {
-  const { req, resp, log, object, esiEnabled, isRetrieval, worker } = request;
-  const { parameters, counters } = worker;
+  const { req, resp, log, finding, settings, isRetrieval, services } = request;
+  const { object } = finding;
+  const { parameters, counters } = services;
   const includer = object?.traits.esi !== undefined ? new Includer(request) : undefined;
   return {
     req,
@@ -114,7 +91,7 @@ function deliveryContext(request: Request, length: number): DeliveryContext {
     parameters,
     counters,
     object,
-    esiEnabled,
+    esiEnabled: settings.esiEnabled,
     isRetrieval,
     length,
     includer,
@@ -123,7 +100,7 @@ function deliveryContext(request: Request, length: number): DeliveryContext {
 
 function transmit(request: Request, content: Content, length: number): undefined {
   const context = deliveryContext(request, length);
-  const filters = request.responseFilters ?? defaultDeliveryFilters(context);
+  const filters = request.settings.responseFilters ?? defaultDeliveryFilters(context);
   request.log.text(Tag.Filters, filters);
   let body: BodySource | Buffer | undefined;
   if (filters === '') {
@@ -160,7 +137,8 @@ function frame(request: Request, length: number): boolean {
   // The answer to a HEAD that went to the backend has no body, and only its header knows the length.
   const keepsDeclared =
     isHead &&
-    (request.object?.treatment === 'private' || (length === 0 && resp.has('content-length')));
+    (request.finding.object?.treatment === 'private' ||
+      (length === 0 && resp.has('content-length')));
   if (!keepsDeclared) {
     if (length < 0) resp.remove('content-length');
     else resp.force('Content-Length', `${length}`, 'content-length');

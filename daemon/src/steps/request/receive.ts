@@ -1,20 +1,37 @@
+import type { ActionOf } from '../../facts/tables/vcl-subroutines.js';
+import { Tag } from '../../facts/telemetry/writer.js';
 import { acceptsGzip } from '../../protocols/http/lists.js';
 import { isValidHost } from '../../protocols/http/target.js';
-import { Tag } from '../../facts/telemetry/writer.js';
-import type { ActionOf } from '../../language/index.js';
-import { pipe } from '../pipe/pipe.js';
-import type { Next } from '../../transaction/task.js';
-import { lookup, pass, purge } from './lookup.js';
 import type { Request } from '../../transaction/request/request.js';
-import { callVcl, failVcl, restart, synth } from './synth.js';
+import type { Next, Step } from '../../transaction/task.js';
+import { pipe } from '../pipe/pipe.js';
+import { callVcl } from './call-vcl.js';
+import { lookup, pass, purge } from './lookup.js';
+import { failVcl, restart, synth } from './synth.js';
+
+/** Runs a request that its transport has filled in: now, or when the task gate has room. */
+export function startRequest(request: Request): void {
+  const { tasks } = request.services;
+  const isStream = request.transport.name === 'HTTP/2';
+  request.noteStart();
+  if (request.esiLevel > 0) return request.run(admit);
+  if (!tasks.hasRoom(isStream)) return queue(request, isStream);
+  tasks.enter(request);
+  request.run(admit);
+}
+
+function queue(request: Request, isStream: boolean): void {
+  const isQueued = request.services.tasks.wait(request, isStream, () => request.run(admit));
+  if (!isQueued) request.refuse(undefined, 'OVERLOAD');
+}
 
 /** The first step: what the head asks of the connection. */
-export function admit(request: Request): Next<Request> {
+function admit(request: Request): Next<Request> {
   const { req } = request;
-  const counters = request.worker.counters.main;
+  const counters = request.services.counters.main;
   if (request.esiLevel === 0) {
     const { name } = request.vcl;
-    const label = request.worker.vcls.activeLabel;
+    const label = request.vcls.activeLabel;
     request.log.text(Tag.VCL_use, label === undefined ? name : `${name} via ${label}`);
   }
   const expectation = req.get('expect');
@@ -24,17 +41,16 @@ export function admit(request: Request): Next<Request> {
       return request.refuse(417, 'RX_JUNK');
     }
     req.remove('expect');
-    request.wantsContinue = !request.bodyHasBegun && req.protocol !== 'HTTP/1.0';
+    if (req.protocol !== 'HTTP/1.0') request.oweContinue();
   }
   const connection = req.readConnection();
   if (connection === 'illegal') {
     counters.client_req_400++;
     return request.refuse(400, 'RX_BAD');
   }
-  if (connection === 'close') request.closeReason = 'REQ_CLOSE';
-  else if (connection === 'unsaid' && req.protocol === 'HTTP/1.0')
-    request.closeReason = 'REQ_HTTP10';
-  if (expectation !== undefined || req.namesHopByHop) request.original = req.toRequestHead();
+  if (connection === 'close') request.closeFor('REQ_CLOSE');
+  else if (connection === 'unsaid' && req.protocol === 'HTTP/1.0') request.closeFor('REQ_HTTP10');
+  if (expectation !== undefined || req.namesHopByHop) request.amendOriginal();
   if (request.esiLevel === 0) counters.client_req++;
   return recv;
 }
@@ -52,30 +68,25 @@ export function recv(request: Request): Next<Request> {
 }
 
 function prepare(request: Request): void {
-  request.isHit = request.isHitForMiss = request.isHitForPass = false;
-  request.responseFilters = undefined;
+  request.finding.note('none');
+  request.settings.responseFilters = undefined;
   // A restart keeps what VCL has set.
   if (request.restarts > 0) return;
   const { req } = request;
   req.extend(request.session.clientTexts.forwardedForLine, 'x-forwarded-for');
-  req.extend(request.worker.viaLine, 'via');
+  req.extend(request.services.viaLine, 'via');
   req.collect('cache-control');
-  request.backendHint = request.vcl.defaultBackend;
-  request.clientIdentity = request.storage = request.requestFilters = undefined;
-  request.maxAgeSeconds = request.graceSeconds = -1;
-  request.hashAlwaysMiss = request.hashIgnoreBusy = request.hashIgnoreVary = false;
-  request.esiEnabled = true;
+  request.settings.reset(request.vcl.defaultBackend);
 }
 
 function afterRecv(request: Request, action: ActionOf<'recv'>): Next<Request> {
   if (action !== 'vcl') return hash(request, action);
   if (request.restarts > 0) return refuseSwitch(request, 'Not after restarts');
   const { label } = request.context;
-  const vcl = request.worker.vcls.findLabel(label);
+  const vcl = request.vcls.findLabel(label);
   if (vcl === undefined) return refuseSwitch(request, `Label ${label} is gone`);
   request.rollBack();
-  request.vcl.release();
-  request.vcl = vcl.acquire();
+  request.switchVcl(vcl);
   request.log.text(Tag.VCL_use, `${vcl.name} via ${label}`);
   prepare(request);
   return callVcl(request, vcl.subroutines.recv, (_, second) =>
@@ -95,39 +106,36 @@ type Verdict = Exclude<ActionOf<'recv'>, 'vcl'>;
 function hash(request: Request, verdict: Verdict): Next<Request> {
   if (request.body?.state === 'failed') return request.refuse(400, 'RX_BODY');
   if (verdict === 'fail') return failVcl;
-  if (!request.continuesLate) request.sendContinue();
+  if (!request.settings.continuesLate) request.sendContinue();
   if (verdict !== 'pass' && verdict !== 'pipe') normalizeEncoding(request);
   request.hash.key = '';
   request.hash.isIncomplete = false;
-  request.verdict = verdict;
-  return callVcl(request, request.vcl.subroutines.hash, afterHash);
+  return callVcl(request, request.vcl.subroutines.hash, AFTER_HASH[verdict]);
 }
 
 /** Leaves two kinds of client, so that Vary: Accept-Encoding makes two variants at most. */
-function normalizeEncoding({ req, worker }: Request): void {
-  if (!worker.parameters.http_gzip_support) return;
+function normalizeEncoding({ req, services }: Request): void {
+  if (!services.parameters.http_gzip_support) return;
   if (acceptsGzip(req.get('accept-encoding')))
     req.forceLine('Accept-Encoding: gzip', 'accept-encoding');
   else req.remove('accept-encoding');
 }
 
-function afterHash(request: Request, action: ActionOf<'hash'>): Next<Request> {
-  if (action === 'fail') return failVcl;
-  switch (request.verdict) {
-    case 'hash':
-      return lookup;
-    case 'pass':
-      return pass;
-    case 'pipe':
-      return request.transport.takeOver ? pipe : passInsteadOfPipe;
-    case 'purge':
-      return purge;
-    case 'restart':
-      return restart;
-    case 'synth':
-      return synth;
-  }
+function afterHash(
+  next: Step<Request>,
+): (request: Request, action: ActionOf<'hash'>) => Next<Request> {
+  return (request, action) => (action === 'fail' ? failVcl : next(request));
 }
+
+/** What `vcl_recv` returned decides what follows `vcl_hash`. */
+const AFTER_HASH = {
+  hash: afterHash(() => lookup),
+  pass: afterHash(() => pass),
+  pipe: afterHash(({ transport }) => (transport.takeOver ? pipe : passInsteadOfPipe)),
+  purge: afterHash(() => purge),
+  restart: afterHash(() => restart),
+  synth: afterHash(() => synth),
+};
 
 function passInsteadOfPipe(request: Request): Next<Request> {
   const what = request.esiLevel > 0 ? 'ESI included object' : 'HTTP/2 request';

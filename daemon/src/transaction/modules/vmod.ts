@@ -16,10 +16,12 @@
  * Arguments arrive in the signature's order with defaults filled in. An `[optional]` one that the
  * caller left out is `undefined`. `PRIV_*` arguments are ignored: see `perTask` and `perVcl`.
  */
-import type { Message } from '../../protocols/http/message.js';
-import type { VclContext } from '../vcl-context.js';
 import type { Scope } from '../../facts/tables/vcl-subroutines.js';
-import type { Worker } from '../../programs/worker/worker.js';
+import type { Message } from '../../protocols/http/message.js';
+import type { Inquiry } from '../../services/backend/index.js';
+import type { Services } from '../services.js';
+import type { VclContext } from '../vcl-context.js';
+import type { Suspension } from './suspension.js';
 
 export type { Regex } from '../../base/regex/regex.js';
 export type { VclContext } from '../vcl-context.js';
@@ -70,13 +72,20 @@ export interface VmodClass {
   readonly methods: readonly VmodFunction[];
 }
 
-/** Gives the state for a context, and makes it on first use. */
-export type StateSlot<State> = (context: VclContext) => State;
+/** The value of the type SUB. A module that calls one must be declared with `suspends`. */
+export interface SubroutineValue {
+  readonly name: string;
+  /** Runs it, then resumes with what `then` gives. If it returns an action, that ends the caller too. */
+  call<Value>(context: VclContext, then: () => Value): Suspension<Value>;
+}
 
-function slot<State>(
-  holderOf: (context: VclContext) => Map<object, unknown>,
-  create: (context: VclContext) => State,
-): StateSlot<State> {
+/** Gives the state for a context, and makes it on first use. */
+export type StateSlot<State, Context = VclContext> = (context: Context) => State;
+
+function slot<State, Context>(
+  holderOf: (context: Context) => Map<object, unknown>,
+  create: (context: Context) => State,
+): StateSlot<State, Context> {
   return function stateOf(context) {
     const holder = holderOf(context);
     const known = holder.get(stateOf);
@@ -86,7 +95,9 @@ function slot<State>(
 }
 
 /** State that lasts for one request or one fetch, or until it is rolled back. */
-export function perTask<State>(create: (context: VclContext) => State): StateSlot<State> {
+export function perTask<State, Context extends Inquiry = Inquiry>(
+  create: (context: Context) => State,
+): StateSlot<State, Context> {
   return slot((context) => (context.moduleState ??= new Map()), create);
 }
 
@@ -97,9 +108,9 @@ export function perVcl<State>(create: (context: VclContext) => State): StateSlot
 
 /** State that all the VCLs of a worker share. */
 export function perWorker<State>(create: (context: VclContext) => State): StateSlot<State> {
-  const states = new WeakMap<Worker, State>();
+  const states = new WeakMap<Services, State>();
   return (context) => {
-    if (!states.has(context.worker)) states.set(context.worker, create(context));
-    return states.get(context.worker) as State;
+    if (!states.has(context.services)) states.set(context.services, create(context));
+    return states.get(context.services) as State;
   };
 }

@@ -1,16 +1,19 @@
-import { openRequestFilters } from '../../services/filters/index.js';
+import { type CloseReason, Tag, type TaskLog } from '../../facts/telemetry/writer.js';
 import {
   BodyFailure,
-  END,
-  WAIT,
   type BodyRead,
   type BodyReader,
   type BodySource,
+  END,
+  WAIT,
 } from '../../protocols/http/body.js';
+import type { Message, RequestHead } from '../../protocols/http/message.js';
+import { openRequestFilters } from '../../services/filters/index.js';
 import { OBJECT_OVERHEAD_BYTES, StoredBody } from '../../services/storage/index.js';
-import { Tag } from '../../facts/telemetry/writer.js';
+import type { ByteAccount } from '../byte-account.js';
 import { GuardedSource } from '../guarded-source.js';
-import type { Request } from './request.js';
+import type { Services } from '../services.js';
+import type { RequestSettings } from './request-settings.js';
 
 export type RequestBodyState = 'unread' | 'taken' | 'cached' | 'failed';
 
@@ -20,6 +23,22 @@ const TOO_BIG = new BodyFailure('Request body too big to cache');
 
 function failing(failure: BodyFailure): BodySource {
   return { read: () => failure, close: () => {} };
+}
+
+/** What a body uses of its request. */
+export interface BodyOwner {
+  readonly services: Services;
+  readonly log: TaskLog;
+  readonly req: Message;
+  readonly original: RequestHead;
+  readonly settings: Pick<RequestSettings, 'storage' | 'requestFilters'>;
+  readonly bytes: ByteAccount;
+  readonly closeReason: CloseReason | undefined;
+  amendOriginal(head: RequestHead): void;
+  closeFor(reason: CloseReason): void;
+  sendContinue(): void;
+  timestamp(label: string): number;
+  logFailure(failure: BodyFailure): void;
 }
 
 /** The body that a client sends. It can be read once, unless VCL has it cached. */
@@ -33,7 +52,7 @@ export class RequestBody {
   private isComplete = false;
 
   constructor(
-    private readonly request: Request,
+    private readonly request: BodyOwner,
     private source: BodySource,
     /** -1 while that is not known. */
     public lengthBytes: number,
@@ -60,7 +79,7 @@ export class RequestBody {
   open(): BodySource {
     if (this.state === 'cached' && this.stored) return this.stored.open();
     if (this.state !== 'unread') return failing(ALREADY_READ);
-    const { fetch_chunksize } = this.request.worker.parameters;
+    const { fetch_chunksize } = this.request.services.parameters;
     const bufferBytes = Math.min(
       fetch_chunksize,
       this.lengthBytes < 0 ? Infinity : this.lengthBytes,
@@ -85,11 +104,11 @@ export class RequestBody {
       if (stored.length + bytes.length > limitBytes) return TOO_BIG;
       return stored.append(bytes) ? undefined : NO_STORAGE;
     };
-    if (this.lengthBytes > limitBytes && this.request.requestFilters === undefined) {
+    if (this.lengthBytes > limitBytes && this.request.settings.requestFilters === undefined) {
       this.fail(TOO_BIG);
       return done(false);
     }
-    if (!this.request.requestFilters) stored.expectedLength = this.lengthBytes;
+    if (!this.request.settings.requestFilters) stored.expectedLength = this.lengthBytes;
     this.consume(keep, () => {
       if (this.state !== 'failed') this.becomeCached(stored);
       done(this.state === 'cached');
@@ -113,8 +132,8 @@ export class RequestBody {
 
   /** Takes a place in `req.storage`, which bounds how many bodies can be under way at once. */
   private allocate(sizeBytes: number): StoredBody | undefined {
-    const { storage, worker, log } = this.request;
-    const store = storage ?? worker.stores.transient;
+    const { settings, services, log } = this.request;
+    const store = settings.storage ?? services.stores.transient;
     this.stored = new StoredBody(store, log);
     if (!this.stored.reserve(OBJECT_OVERHEAD_BYTES + sizeBytes)) {
       this.fail(NO_STORAGE);
@@ -128,9 +147,9 @@ export class RequestBody {
     const { request } = this;
     this.state = 'taken';
     request.sendContinue();
-    const counted = countBytes(this.source, request);
-    const filtered = request.requestFilters
-      ? this.filter(request.requestFilters, counted)
+    const counted = countBytes(this.source, request.bytes);
+    const filtered = request.settings.requestFilters
+      ? this.filter(request.settings.requestFilters, counted)
       : counted;
     const source =
       filtered instanceof BodyFailure ? failing(filtered) : new GuardedSource(filtered, request);
@@ -138,14 +157,14 @@ export class RequestBody {
       read: (reader) => this.watch(source.read(reader)),
       close: () => {
         source.close();
-        if (!this.isComplete) request.closeReason ??= 'RX_BODY';
+        if (!this.isComplete) request.closeFor('RX_BODY');
       },
     };
   }
 
   private filter(list: string, source: BodySource): BodySource | BodyFailure {
-    const { req, log, worker } = this.request;
-    const { parameters, counters } = worker;
+    const { req, log, services } = this.request;
+    const { parameters, counters } = services;
     this.lengthBytes = -1;
     return openRequestFilters(list, source, { message: req, log, parameters, counters });
   }
@@ -165,7 +184,7 @@ export class RequestBody {
     if (this.state === 'failed') return;
     this.state = 'failed';
     this.request.logFailure(failure);
-    this.request.closeReason ??= 'RX_BODY';
+    this.request.closeFor('RX_BODY');
   }
 
   private consume(use: (bytes: Buffer) => BodyFailure | undefined, done: () => void): void {
@@ -197,23 +216,23 @@ export class RequestBody {
     req.set('Content-Length', `${stored.length}`);
     const isKept = (_: string, index: number): boolean =>
       original.names[index] !== 'content-length' && original.names[index] !== 'transfer-encoding';
-    this.request.original = {
+    this.request.amendOriginal({
       ...original,
       names: [...original.names.filter(isKept), 'content-length'],
       lines: [...original.lines.filter(isKept), `Content-Length: ${stored.length}`],
-    };
+    });
   }
 }
 
 /** Closing it leaves the source open, for its owner to close. */
-function countBytes(source: BodySource, request: Request): BodySource {
+function countBytes(source: BodySource, bytes: ByteAccount): BodySource {
   let reader: BodyReader | undefined;
   const relay: BodyReader = { wake: () => reader?.wake() };
   return {
     read: (waiting) => {
       reader = waiting;
       const read = source.read(relay);
-      if (read instanceof Buffer) request.receivedBodyBytes += read.length;
+      if (read instanceof Buffer) bytes.receivedBody += read.length;
       return read;
     },
     close: () => (reader = undefined),

@@ -1,7 +1,14 @@
+import type { Connection } from '../../base/host/index.js';
 import type { BodySource } from '../../protocols/http/body.js';
 import type { Head } from '../../protocols/http/head.js';
-import type { PipeEnd } from '../../steps/pipe/relay.js';
 import type { Request } from './request.js';
+
+/** A connection that a pipe takes over, with what had already been read from it. */
+export interface PipeEnd {
+  readonly connection: Connection;
+  readonly pending: Buffer;
+  readonly hasEnded: boolean;
+}
 
 /** What carries a request in and its response out: HTTP/1, an HTTP/2 stream or an ESI include. */
 export interface Transport {
@@ -15,7 +22,7 @@ export interface Transport {
   sendInterim?(request: Request, head: Head): void;
   /**
    * Sends `request.resp`, whose Content-Length is right or absent, and then the body. It closes a
-   * source, adds to `request.sentHeadBytes` and `sentBodyBytes`, and calls `request.delivered()`
+   * source, adds to `request.bytes`, and calls `request.delivered()`
    * once, however it went. A buffer is the whole body, and is lent until then.
    */
   deliver(request: Request, body: BodySource | Buffer | undefined): void;

@@ -1,6 +1,6 @@
 import type { Timer } from '../../base/host/index.js';
-import { Tag, type CounterValues } from '../../facts/telemetry/writer.js';
-import type { Worker } from '../../programs/worker/worker.js';
+import { type CounterValues, Tag } from '../../facts/telemetry/writer.js';
+import type { WorkloadEnvironment } from './environment.js';
 
 interface PoolCounters {
   readonly sessions: CounterValues<'MEMPOOL'>;
@@ -20,29 +20,38 @@ export class ThreadAccount {
   private countedPools = 0;
   private pools = 0;
   private threads = 0;
+  private busyThreads = 0;
   private readonly idleTimer: Timer;
 
-  constructor(private readonly worker: Worker) {
-    this.idleTimer = worker.host.clock.timer(() => this.resize(worker.tasks.running));
-    this.fetches = worker.counters.create('MEMPOOL', 'busyobj').values;
+  constructor(private readonly environment: WorkloadEnvironment) {
+    this.idleTimer = environment.host.clock.timer(() => this.resize(this.busyThreads));
+    this.fetches = environment.counters.create('MEMPOOL', 'busyobj').values;
     this.firstPool = this.countPool();
     this.followParameters();
   }
 
+  get busy(): number {
+    return this.busyThreads;
+  }
+
   followParameters(): void {
-    const { parameters, counters } = this.worker;
+    const { parameters, counters } = this.environment;
     const fewestPools = parameters.experimental.drop_pools ? 0 : this.pools;
     counters.main.pools = this.pools = Math.max(fewestPools, parameters.thread_pools);
     while (this.countedPools < this.pools) this.countPool();
     this.resize(this.threads);
   }
 
-  noteRunning(tasks: number): void {
-    if (tasks > this.threads) this.resize(tasks);
+  occupy(): void {
+    if (++this.busyThreads > this.threads) this.resize(this.busyThreads);
+  }
+
+  vacate(): void {
+    this.busyThreads--;
   }
 
   private countPool(): PoolCounters {
-    const { counters } = this.worker;
+    const { counters } = this.environment;
     const number = this.countedPools++;
     return {
       sessions: counters.create('MEMPOOL', `sess${number}`).values,
@@ -52,7 +61,7 @@ export class ThreadAccount {
   }
 
   private resize(wanted: number): void {
-    const { parameters, counters, log } = this.worker;
+    const { parameters, counters, log } = this.environment;
     const fewest = this.pools * parameters.thread_pool_min;
     const threads = Math.max(fewest, Math.min(wanted, this.pools * parameters.thread_pool_max));
     const change = threads - this.threads;

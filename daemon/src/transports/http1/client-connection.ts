@@ -1,20 +1,22 @@
 import type { ConnectionHandler, SystemError } from '../../base/host/index.js';
+import { type CloseReason, HEAD_TAGS, Tag } from '../../facts/telemetry/writer.js';
+import { BodyPatience } from '../../protocols/http/body-patience.js';
 import type { BodySource } from '../../protocols/http/body.js';
 import type { Head } from '../../protocols/http/head.js';
 import { reasonFor } from '../../protocols/http/status.js';
 import { BadHead, peekHead, skipWhitespace } from '../../protocols/http1/head-parser.js';
-import { parseRequest, type ReceivedRequest } from '../../protocols/http1/request-head.js';
-import { isBrokenPreface } from '../../protocols/http2/frames.js';
-import { HEAD_TAGS, Tag, type CloseReason } from '../../facts/telemetry/writer.js';
-import { BodyPatience } from '../../protocols/http/body-patience.js';
-import { serveHttp2, upgradeToHttp2 } from '../http2/index.js';
-import type { PipeEnd } from '../../steps/pipe/relay.js';
-import { Request } from '../../transaction/request/request.js';
-import type { Session, SessionProtocol } from '../../transaction/session.js';
-import type { Transport } from '../../transaction/request/transport.js';
-import { HeadTimer } from './head-timer.js';
 import { Inbound } from '../../protocols/http1/io/inbound.js';
 import { IncomingBody } from '../../protocols/http1/io/incoming-body.js';
+import { parseRequest, type ReceivedRequest } from '../../protocols/http1/request-head.js';
+import { isBrokenPreface } from '../../protocols/http2/frames.js';
+import { startRequest } from '../../steps/request/receive.js';
+import type { LoadedVcls } from '../../transaction/loaded-vcl.js';
+import { Request } from '../../transaction/request/request.js';
+import type { PipeEnd, Transport } from '../../transaction/request/transport.js';
+import type { SessionProtocol } from '../../transaction/session-protocol.js';
+import type { Session } from '../../transaction/session.js';
+import { serveHttp2, upgradeToHttp2 } from '../http2/index.js';
+import { HeadTimer } from './head-timer.js';
 import { frameResponse, isOutOfWorkspace, OUT_OF_WORKSPACE, REFUSAL } from './response-head.js';
 import { PIECE_BYTES, ResponseSender } from './response-sender.js';
 
@@ -22,8 +24,8 @@ import { PIECE_BYTES, ResponseSender } from './response-sender.js';
 const HTTP2_PREFACE_HEAD = 'PRI * HTTP/2.0\r\n\r\n';
 
 /** Speaks HTTP/1 on a session. `pending` is what was read past a PROXY header. */
-export function startHttp1(session: Session, pending?: Buffer): void {
-  new ClientConnection(session).start(pending);
+export function startHttp1(session: Session, vcls: LoadedVcls, pending?: Buffer): void {
+  new ClientConnection(session, vcls).start(pending);
 }
 
 /** Reads one request after another from a client, and is the transport of each. */
@@ -44,7 +46,10 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
   private isReading = false;
   private isHandedOver = false;
 
-  constructor(private readonly session: Session) {
+  constructor(
+    private readonly session: Session,
+    private readonly vcls: LoadedVcls,
+  ) {
     this.inbound = new Inbound(session.connection);
     this.timer = new HeadTimer(session, () => this.onTimeout());
   }
@@ -107,8 +112,8 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
       this.sender = new ResponseSender(request);
       return this.sender.send(head, body, isChunked);
     }
-    request.sentHeadBytes += head.length;
-    request.sentBodyBytes += body ? body.length : 0;
+    request.bytes.sentHead += head.length;
+    request.bytes.sentBody += body ? body.length : 0;
     if (session.connection.write(body ? [head, body] : head)) return request.delivered();
     this.sender = new ResponseSender(request);
     this.sender.message.awaitDrain();
@@ -116,7 +121,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
 
   finished(request: Request): void {
     const { session, inbound } = this;
-    const counters = session.worker.counters.main;
+    const counters = session.services.counters.main;
     this.request = this.sender = undefined;
 
     if (session.isClosed || request.closeReason) counters.sess_closed++;
@@ -143,7 +148,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
   }
 
   private get timeoutIdle(): number {
-    return this.session.timeoutIdle ?? this.session.worker.parameters.timeout_idle;
+    return this.session.timeoutIdle ?? this.session.services.parameters.timeout_idle;
   }
 
   /** A loop, not a recursion: a hit finishes inside it, and many may be pipelined. */
@@ -165,7 +170,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
     const { queue } = inbound;
     if (this.firstByteAt === 0) skipWhitespace(queue);
     if (queue.length === 0) return this.awaitMore();
-    const { host, parameters } = session.worker;
+    const { host, parameters } = session.services;
     const now = host.clock.now();
     const isFirstLook = this.firstByteAt === 0;
     if (isFirstLook) this.noteFirstByte(now);
@@ -196,12 +201,18 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
 
   private acceptHead(text: string, now: number): void {
     const { session } = this;
-    const { parameters } = session.worker;
+    const { parameters } = session.services;
     if (text === HTTP2_PREFACE_HEAD) return this.switchToHttp2();
     if (!session.hasHadRequest && parameters.feature.http2 && isBrokenPreface(text))
       return this.switchToHttp2();
     this.inbound.queue.skip(text.length);
-    const request = new Request(session, this, Request.beginLog(session), this.firstByteAt);
+    const request = new Request(
+      session,
+      this.vcls,
+      this,
+      Request.beginLog(session),
+      this.firstByteAt,
+    );
     this.request = request;
     this.firstByteAt = 0;
     const head = parseRequest(text, {
@@ -214,10 +225,11 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
     request.receive(head, text.length, now, head.verbatim);
     request.log.text(Tag.ReqTarget, head.target);
     if (head.authority !== undefined) {
-      session.worker.counters.main.http1_absolute_form++;
+      session.services.counters.main.http1_absolute_form++;
       if (/^(:|$)/.test(head.authority))
         return request.refuseMalformed('Request target has no host');
-      request.replaceHost(head.authority);
+      request.req.set('Host', head.authority, 'host');
+      request.amendOriginal();
     }
     if (request.workspace.overflowed) return request.refuse(this.overflowStatus, 'RX_OVERFLOW');
     // A head that had begun to arrive before the refusal is work in flight, and is served.
@@ -226,23 +238,23 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
       request.req.logAll();
       return request.refuse(503, 'TRAFFIC_REFUSE');
     }
-    request.bodyHasBegun = this.inbound.queue.length > 0;
+    if (this.inbound.queue.length > 0) request.noteBodyBegun();
     if (head.framing.kind !== 'none') this.attachBody(request, head);
-    if (!parameters.feature.http2 || !this.upgrade(request, head)) request.start();
+    if (!parameters.feature.http2 || !this.upgrade(request, head)) startRequest(request);
   }
 
   private rejectHead(request: Request, bad: BadHead, text: string, now: number): void {
-    request.receivedHeadBytes = text.length;
+    request.bytes.receivedHead = text.length;
     request.timestamp('Req', now);
     if (bad.bogoHeader !== undefined) request.log.text(Tag.BogoHeader, bad.bogoHeader);
     request.log.text(Tag.HttpGarbage, text);
     request.logStart();
-    this.session.worker.counters.main.client_req_400++;
+    this.session.services.counters.main.client_req_400++;
     request.refuse(400, bad.closeReason);
   }
 
   private attachBody(request: Request, { framing }: ReceivedRequest): void {
-    const { host, parameters } = request.worker;
+    const { host, parameters } = request.services;
     const patience = new BodyPatience(host.clock, parameters);
     const options = { timeoutSeconds: this.timeoutIdle, pieceBytes: Infinity, patience };
     const source = new IncomingBody(this.inbound, framing, host.clock, options);
@@ -251,7 +263,8 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
 
   private switchToHttp2(): void {
     const { session } = this;
-    if (session.worker.parameters.feature.http2) return serveHttp2(session, this.handOver());
+    if (session.services.parameters.feature.http2)
+      return serveHttp2(session, this.vcls, this.handOver());
     session.log.text(Tag.Debug, 'H2 attempt');
     session.close('REQ_HTTP20');
   }
@@ -278,7 +291,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
 
   private writeHead(request: Request, head: string): void {
     if (this.session.isClosed) return;
-    request.sentHeadBytes += head.length;
+    request.bytes.sentHead += head.length;
     this.session.connection.write(head);
   }
 
@@ -288,20 +301,20 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
       const which = request.workspace.overflowed ? 'client' : 'session';
       request.log.text(Tag.Error, `workspace_${which} overflow`);
       request.log.head(HEAD_TAGS.resp, 'HTTP/1.1 500 Internal Server Error\r\n', 0);
-      request.worker.counters.main.client_resp_500++;
-      request.closeReason = 'TX_EOF';
+      request.services.counters.main.client_resp_500++;
+      request.closeInsteadFor('TX_EOF');
       this.writeHead(request, OUT_OF_WORKSPACE);
     }
     request.delivered();
   }
 
   private get overflowStatus(): number | undefined {
-    const { http_req_overflow_status, http_strict } = this.session.worker.parameters;
+    const { http_req_overflow_status, http_strict } = this.session.services.parameters;
     return http_req_overflow_status || (http_strict ? 431 : undefined);
   }
 
   private overflow(): false {
-    const { http_req_size, http_strict } = this.session.worker.parameters;
+    const { http_req_size, http_strict } = this.session.services.parameters;
     const isInTarget = http_strict && !this.inbound.queue.text(http_req_size).includes('\n');
     const status = isInTarget ? 414 : this.overflowStatus;
     if (status) this.session.connection.write(`HTTP/1.1 ${status} ${reasonFor(status)}\r\n\r\n`);
@@ -314,7 +327,7 @@ class ClientConnection implements ConnectionHandler, SessionProtocol, Transport 
   }
 
   private closeIdle(reason: CloseReason): void {
-    const { counters, parameters } = this.session.worker;
+    const { counters, parameters } = this.session.services;
     counters.main.s_req_hdrbytes += Math.min(this.inbound.queue.length, parameters.http_req_size);
     // The client is still sending, and a reset could destroy the answer on its way.
     if (reason === 'RX_OVERFLOW' && parameters.http_strict) this.session.closeLingering(reason);

@@ -17,12 +17,12 @@ export class HeadTimer {
     private readonly session: Session,
     private readonly expired: () => void,
   ) {
-    this.timer = session.worker.host.clock.timer(() => this.fire());
+    this.timer = session.services.host.clock.timer(() => this.fire());
   }
 
   start(idleSeconds: number): void {
-    const { timeoutLinger, worker } = this.session;
-    const lingerSeconds = timeoutLinger ?? worker.parameters.timeout_linger;
+    const { timeoutLinger, services } = this.session;
+    const lingerSeconds = timeoutLinger ?? services.parameters.timeout_linger;
     const lingers = lingerSeconds < idleSeconds;
     this.state = 'silent';
     this.isRunning = true;
@@ -38,7 +38,7 @@ export class HeadTimer {
 
   /** The time goes on running, until the head is whole. */
   endSilence(outcome?: WaitOutcome): void {
-    if (this.state === 'aside') this.session.worker.waiter.leave(outcome);
+    if (this.state === 'aside') this.session.services.waiter.leave(outcome);
     this.state = 'heard';
   }
 
@@ -61,7 +61,7 @@ export class HeadTimer {
     }
     this.restart(this.restSeconds);
     if (this.state !== 'silent') return;
-    const { counters, waiter } = this.session.worker;
+    const { counters, waiter } = this.session.services;
     this.state = 'aside';
     counters.main.sess_herd++;
     waiter.enter();

@@ -14,11 +14,10 @@ export function frameResponse(request: Request, hasBody: boolean): boolean {
   const lacksLength = hasBody && !resp.has('content-length');
   const isChunked = lacksLength && request.original.protocol !== 'HTTP/1.0';
   const asked = resp.get('connection');
-  if (session.isDraining)
-    request.closeReason ??= session.isRefusing ? 'TRAFFIC_REFUSE' : 'RESP_CLOSE';
-  if (findToken(asked, 'close') !== undefined) request.closeReason ??= 'RESP_CLOSE';
+  if (session.isDraining) request.closeFor(session.isRefusing ? 'TRAFFIC_REFUSE' : 'RESP_CLOSE');
+  if (findToken(asked, 'close') !== undefined) request.closeFor('RESP_CLOSE');
   if (lacksLength && !isChunked && (request.closeReason ?? 'REQ_HTTP10') === 'REQ_HTTP10')
-    request.closeReason = 'TX_EOF';
+    request.closeInsteadFor('TX_EOF');
   if (request.closeReason === undefined) {
     if (asked === undefined) resp.appendLine('Connection: keep-alive', 'connection');
   } else if (asked?.toLowerCase() !== 'close') {

@@ -27,9 +27,10 @@ export class ResponseSender implements SendEvents {
   private queuedBytesAtLastLook = 0;
 
   constructor(private readonly request: Request) {
-    const { session, worker } = request;
-    this.message = new OutgoingMessage(session.connection, worker.host.clock, this);
-    this.deadlineAt = request.previousAt + (session.sendTimeout ?? worker.parameters.send_timeout);
+    const { session, services } = request;
+    this.message = new OutgoingMessage(session.connection, services.host.clock, this);
+    this.deadlineAt =
+      request.previousAt + (session.sendTimeout ?? services.parameters.send_timeout);
   }
 
   send(head: string, body: BodySource | Buffer | undefined, isChunked: boolean): void {
@@ -43,12 +44,12 @@ export class ResponseSender implements SendEvents {
   }
 
   stalled(): void {
-    const { session, worker } = this.request;
-    const idleSeconds = session.idleSendTimeout ?? worker.parameters.idle_send_timeout;
+    const { session, services } = this.request;
+    const idleSeconds = session.idleSendTimeout ?? services.parameters.idle_send_timeout;
     this.queuedBytesAtLastLook = session.connection.queuedBytes;
-    this.timer ??= worker.host.clock.timer(() => this.look());
+    this.timer ??= services.host.clock.timer(() => this.look());
     this.timer.set(
-      Math.max(0.001, Math.min(idleSeconds, this.deadlineAt - worker.host.clock.now())),
+      Math.max(0.001, Math.min(idleSeconds, this.deadlineAt - services.host.clock.now())),
     );
   }
 
@@ -60,14 +61,14 @@ export class ResponseSender implements SendEvents {
   done(outcome: SendOutcome): void {
     const { request, message } = this;
     this.timer?.cancel();
-    request.sentHeadBytes += message.headBytes;
-    request.sentBodyBytes += message.bodyBytes;
-    if (outcome instanceof BodyFailure) request.closeReason = outcome.closeReason ?? 'TX_ERROR';
+    request.bytes.sentHead += message.headBytes;
+    request.bytes.sentBody += message.bodyBytes;
+    if (outcome instanceof BodyFailure) request.closeInsteadFor(outcome.closeReason ?? 'TX_ERROR');
     request.delivered();
   }
 
   private get isLate(): boolean {
-    return this.request.worker.host.clock.now() >= this.deadlineAt;
+    return this.request.services.host.clock.now() >= this.deadlineAt;
   }
 
   private look(): void {

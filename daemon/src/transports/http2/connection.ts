@@ -1,12 +1,15 @@
 import type { ConnectionHandler, SystemError, Timer } from '../../base/host/index.js';
-import { ConnectionError, ErrorCode } from '../../protocols/http2/errors.js';
-import { FrameReader, type FrameHandler } from '../../protocols/http2/frame-reader.js';
-import { DEFAULT_WINDOW_BYTES, Flag, FrameType, type Frame } from '../../protocols/http2/frames.js';
-import { DEFAULT_SETTINGS, encodeSettings, type Settings } from '../../protocols/http2/settings.js';
-import { Tag, type CloseReason } from '../../facts/telemetry/writer.js';
-import type { Request } from '../../transaction/request/request.js';
 import { Roster } from '../../base/roster.js';
-import type { Session, SessionProtocol } from '../../transaction/session.js';
+import { type CloseReason, Tag } from '../../facts/telemetry/writer.js';
+import { ConnectionError, ErrorCode } from '../../protocols/http2/errors.js';
+import { type FrameHandler, FrameReader } from '../../protocols/http2/frame-reader.js';
+import { DEFAULT_WINDOW_BYTES, Flag, type Frame, FrameType } from '../../protocols/http2/frames.js';
+import { DEFAULT_SETTINGS, encodeSettings, type Settings } from '../../protocols/http2/settings.js';
+import { startRequest } from '../../steps/request/receive.js';
+import type { LoadedVcls } from '../../transaction/loaded-vcl.js';
+import type { Request } from '../../transaction/request/request.js';
+import type { SessionProtocol } from '../../transaction/session-protocol.js';
+import type { Session } from '../../transaction/session.js';
 import { ClosedStreams } from './closed-streams.js';
 import { Farewell } from './farewell.js';
 import { FrameDispatcher } from './frame-dispatcher.js';
@@ -51,11 +54,12 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   constructor(
     readonly session: Session,
+    readonly vcls: LoadedVcls,
     public remote: Settings,
     /** The request that asked for the upgrade, until the preface lets it start. */
     private upgraded?: Request,
   ) {
-    const { host, parameters } = session.worker;
+    const { host, parameters } = session.services;
     this.local = {
       ...DEFAULT_SETTINGS,
       headerTableSize: parameters.h2_header_table_size,
@@ -88,7 +92,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
 
   onData(bytes: Buffer): void {
     const { session, writer } = this;
-    this.readAt = session.worker.host.clock.now();
+    this.readAt = session.services.host.clock.now();
     writer.hold();
     try {
       this.reader.push(bytes);
@@ -109,9 +113,10 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     this.upgraded = undefined;
     if (upgraded) {
       this.highestStreamId = 1;
-      const stream = (upgraded.transport = new Stream(this, 1, this.readAt));
+      const stream = new Stream(this, 1, this.readAt);
+      upgraded.moveTo(stream);
       this.streams.add(stream);
-      upgraded.start();
+      startRequest(upgraded);
     }
     if (session.isOwedAnswer) this.farewell.awaitFirstRequest();
     else if (session.isRefusing) this.drain();
@@ -205,7 +210,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   }
 
   private get timeoutIdle(): number {
-    return this.session.timeoutIdle ?? this.session.worker.parameters.timeout_idle;
+    return this.session.timeoutIdle ?? this.session.services.parameters.timeout_idle;
   }
 
   private onIdle(): void {
@@ -219,7 +224,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   }
 
   private internalError(cause: unknown): ConnectionError {
-    this.session.worker.reportFault(cause, this.session);
+    this.session.services.reportFault(cause, this.session);
     return new ConnectionError(ErrorCode.INTERNAL_ERROR, 'Internal error');
   }
 
@@ -244,7 +249,7 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
   private cleanUp(code: ErrorCode): void {
     if (this.isOver) return;
     this.isOver = true;
-    const { log, worker } = this.session;
+    const { log, services } = this.session;
     this.reader.stop();
     this.idleTimer.cancel();
     this.farewell.stop();
@@ -252,9 +257,9 @@ export class Http2Connection implements ConnectionHandler, SessionProtocol, Fram
     log.text(Tag.Debug, `H2 CLEANUP H2CE_${ErrorCode[code] ?? code}`);
     for (const stream of this.streams.all) stream.abandon();
     if (this.upgraded) {
-      this.upgraded.transport = new Stream(this, 1, this.readAt);
+      this.upgraded.moveTo(new Stream(this, 1, this.readAt));
       this.upgraded.refuse(undefined, 'RX_JUNK');
     }
-    this.frameLog.settle(worker.counters.main);
+    this.frameLog.settle(services.counters.main);
   }
 }

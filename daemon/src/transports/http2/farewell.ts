@@ -1,8 +1,9 @@
 import type { Timer } from '../../base/host/index.js';
 import { ErrorCode } from '../../protocols/http2/errors.js';
 import { Flag, FrameType, HIGHEST_STREAM_ID } from '../../protocols/http2/frames.js';
+import type { Session } from '../../transaction/session.js';
 import { FIRST_REQUEST_SECONDS } from '../../transaction/workload/retirement.js';
-import type { Http2Connection } from './connection.js';
+import type { FrameWriter } from './frame-writer.js';
 
 /**
  * How long after the end of a response the first of two GOAWAYs waits. A client that read both at
@@ -25,6 +26,16 @@ type Stage =
   | 'warned'
   | 'said';
 
+/** What a farewell uses of its connection. */
+interface Leaving {
+  readonly session: Session;
+  readonly writer: FrameWriter;
+  readonly highestStreamId: number;
+  readonly servedAt: number;
+  wakeStalled(): void;
+  checkIdle(): void;
+}
+
 /** Says GOAWAY on one connection: at once, or in the two steps of RFC 9113, section 6.8. */
 export class Farewell {
   /** Finite once either side has said a final GOAWAY. Later streams are refused. */
@@ -34,7 +45,7 @@ export class Farewell {
   private unansweredPings = 0;
   private timer: Timer | undefined = undefined;
 
-  constructor(private readonly connection: Http2Connection) {}
+  constructor(private readonly connection: Leaving) {}
 
   get isLeaving(): boolean {
     return this.lastAcceptedId !== Infinity;
@@ -51,7 +62,7 @@ export class Farewell {
     if (this.stage === 'awaitingRequest' && highestStreamId === 0) return;
     if (!session.takesRequestsInFlight) return this.conclude();
     if (this.stage === 'lull' || this.stage === 'warned') return;
-    const quietSeconds = Math.max(0, session.worker.host.clock.now() - servedAt);
+    const quietSeconds = Math.max(0, session.services.host.clock.now() - servedAt);
     if (highestStreamId >= STEADY_USE_STREAM_ID) {
       // It may be behind in its reading, so its lull counts from when it shows that it has caught up.
       this.lull(PING_ANSWER_SECONDS);
@@ -116,6 +127,6 @@ export class Farewell {
   private enter(stage: Stage, seconds: number, expired: () => void): void {
     this.stage = stage;
     this.timer?.cancel();
-    this.timer = this.connection.session.worker.host.clock.after(seconds, expired);
+    this.timer = this.connection.session.services.host.clock.after(seconds, expired);
   }
 }

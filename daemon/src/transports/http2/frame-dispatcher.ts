@@ -61,7 +61,7 @@ export class FrameDispatcher {
 
   /** Whether to follow RFC 9113 where Varnish's own tests demand something else. */
   private get isStrict(): boolean {
-    return this.connection.session.worker.parameters.http_strict;
+    return this.connection.session.services.parameters.http_strict;
   }
 
   /** Whether a frame of its type may come now, on its stream. */
@@ -115,7 +115,7 @@ export class FrameDispatcher {
   /** Streams have their own buffers, so the connection's window is credited on receipt. */
   private chargeWindow(frameBytes: number): void {
     const { writer, local, session } = this.connection;
-    const { h2_rx_window_low_water, h2_rx_window_increment } = session.worker.parameters;
+    const { h2_rx_window_low_water, h2_rx_window_increment } = session.services.parameters;
     this.receiveWindowBytes -= frameBytes;
     // Varnish counts from h2_initial_window_size, and its low-water mark is meant on that scale.
     // Clients count from the protocol's default, so that must not run dry either.
@@ -171,7 +171,7 @@ export class FrameDispatcher {
     if (this.isStrict && (frame.end - frame.start) % SETTING_BYTES !== 0)
       throw frameSizeError('SETTINGS of a wrong length');
     const before = connection.remote;
-    const smallestFrameBytes = connection.session.worker.parameters.debug.h2_nocheck
+    const smallestFrameBytes = connection.session.services.parameters.debug.h2_nocheck
       ? 1
       : undefined;
     const after = applySettings(

@@ -1,6 +1,7 @@
-import { ConnectionError, ErrorCode, excessiveLoad } from '../../protocols/http2/errors.js';
 import type { Parameters } from '../../facts/tables/parameters.js';
 import type { CloseReason } from '../../facts/telemetry/writer.js';
+import { ConnectionError, ErrorCode, excessiveLoad } from '../../protocols/http2/errors.js';
+import type { RapidResetControl, RapidResetLimits } from '../../transaction/session-protocol.js';
 
 /** A guard has ended the connection, for a reason that has a counter of its own. */
 export class GuardError extends ConnectionError {
@@ -13,16 +14,8 @@ export class GuardError extends ConnectionError {
   }
 }
 
-export interface RapidResetLimits {
-  /** A reset counts if its stream is no older than this. */
-  readonly seconds: number;
-  /** Zero turns the guard off. */
-  readonly limit: number;
-  readonly periodSeconds: number;
-}
-
 /** Stops a client that starts work and cancels it, which the limit on open streams does not bound. */
-export class RapidResetGuard {
+export class RapidResetGuard implements RapidResetControl {
   limits: RapidResetLimits;
   budget: number;
 
@@ -38,7 +31,6 @@ export class RapidResetGuard {
     this.budget = this.limits.limit;
   }
 
-  /** A change fills the budget. */
   adjust(name: keyof RapidResetLimits, value: number, now: number): void {
     if (this.limits[name] === value) return;
     this.limits = { ...this.limits, [name]: value };

@@ -150,7 +150,7 @@ export class HeaderBlocks {
   }
 
   private limits(): HeadLimits {
-    const { parameters } = this.connection.session.worker;
+    const { parameters } = this.connection.session.services;
     const listBytes = parameters.http_req_size;
     return {
       lineBytes: parameters.http_req_hdr_len,

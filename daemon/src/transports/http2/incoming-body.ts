@@ -1,17 +1,18 @@
 import type { Timer } from '../../base/host/index.js';
+import { BodyPatience, TOO_SLOW } from '../../protocols/http/body-patience.js';
 import {
   BodyFailure,
-  END,
-  WAIT,
   type BodyRead,
   type BodyReader,
   type BodySource,
+  END,
+  WAIT,
 } from '../../protocols/http/body.js';
 import { ByteQueue } from '../../protocols/http1/byte-queue.js';
 import { ErrorCode } from '../../protocols/http2/errors.js';
 import { StoredBody } from '../../services/storage/index.js';
-import { BodyPatience, TOO_SLOW } from '../../protocols/http/body-patience.js';
-import type { Stream } from './stream.js';
+import type { Session } from '../../transaction/session.js';
+import type { FrameWriter } from './frame-writer.js';
 
 /** Why a stream is reset. The connection goes on. */
 export interface StreamFault {
@@ -40,13 +41,15 @@ export class IncomingBody implements BodySource {
   private isLagging = false;
 
   constructor(
-    private readonly stream: Stream,
+    private readonly session: Session,
+    private readonly writer: FrameWriter,
+    private readonly streamId: number,
     /** -1 if it is not known. */
     private readonly expectedBytes: number,
     private readonly initialWindowBytes: number,
   ) {
     this.windowBytes = initialWindowBytes;
-    const { host, parameters } = stream.connection.session.worker;
+    const { host, parameters } = session.services;
     this.patience = new BodyPatience(host.clock, parameters);
   }
 
@@ -95,11 +98,11 @@ export class IncomingBody implements BodySource {
     }
     if (this.isComplete) return END;
     this.reader = reader;
-    const { worker, timeoutIdle } = this.stream.connection.session;
-    this.timer ??= worker.host.clock.timer(() =>
+    const { services, timeoutIdle } = this.session;
+    this.timer ??= services.host.clock.timer(() =>
       this.fail(this.isLagging ? TOO_SLOW : 'Timed out waiting for the request body'),
     );
-    const timeoutSeconds = timeoutIdle ?? worker.parameters.timeout_idle;
+    const timeoutSeconds = timeoutIdle ?? services.parameters.timeout_idle;
     const leftSeconds = this.patience.wait();
     this.isLagging = leftSeconds < timeoutSeconds;
     this.timer.set(Math.min(timeoutSeconds, leftSeconds));
@@ -121,8 +124,9 @@ export class IncomingBody implements BodySource {
   }
 
   private reserve(knownBytes: number): boolean {
-    const { worker, log } = this.stream.connection.session;
-    const store = worker.stores.find(worker.parameters.h2_rxbuf_storage) ?? worker.stores.transient;
+    const { services, log } = this.session;
+    const store =
+      services.stores.find(services.parameters.h2_rxbuf_storage) ?? services.stores.transient;
     const bodyBytes = this.expectedBytes >= 0 ? this.expectedBytes : knownBytes;
     this.capacityBytes = Math.min(this.initialWindowBytes, bodyBytes);
     this.reservation = new StoredBody(store, log);
@@ -132,11 +136,11 @@ export class IncomingBody implements BodySource {
   /** The buffer is empty whenever this is called. */
   private openWindow(): void {
     const incrementBytes = (this.capacityBytes || this.initialWindowBytes) - this.windowBytes;
-    const { h2_rx_window_low_water } = this.stream.connection.session.worker.parameters;
+    const { h2_rx_window_low_water } = this.session.services.parameters;
     if (this.isComplete || incrementBytes <= 0 || this.windowBytes >= h2_rx_window_low_water)
       return;
     this.windowBytes += incrementBytes;
-    this.stream.connection.writer.windowUpdate(this.stream.id, incrementBytes);
+    this.writer.windowUpdate(this.streamId, incrementBytes);
   }
 
   private wakeReader(): void {

@@ -1,24 +1,23 @@
+import { Tag } from '../../facts/telemetry/writer.js';
 import { ConnectionError } from '../../protocols/http2/errors.js';
 import {
   applySettings,
   DEFAULT_SETTINGS,
-  settingsOfUpgrade,
   type Settings,
+  settingsOfUpgrade,
 } from '../../protocols/http2/settings.js';
-import { Tag } from '../../facts/telemetry/writer.js';
+import type { LoadedVcls } from '../../transaction/loaded-vcl.js';
 import type { Request } from '../../transaction/request/request.js';
 import type { Session } from '../../transaction/session.js';
 import { Http2Connection } from './connection.js';
 import { logSettings } from './frame-log.js';
 
-export { Http2Connection };
-
 const SWITCHING_PROTOCOLS =
   'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: h2c\r\n\r\n';
 
 /** For a client with prior knowledge. `pending` starts with its preface. */
-export function serveHttp2(session: Session, pending: Buffer): void {
-  new Http2Connection(session, DEFAULT_SETTINGS).start(pending);
+export function serveHttp2(session: Session, vcls: LoadedVcls, pending: Buffer): void {
+  new Http2Connection(session, vcls, DEFAULT_SETTINGS).start(pending);
 }
 
 /** For `Upgrade: h2c`. The request, which has not started, becomes stream 1. */
@@ -40,7 +39,7 @@ export function upgradeToHttp2(session: Session, request: Request, pending: Buff
   req.remove('upgrade');
   req.remove('http2-settings');
   req.setProtocol('HTTP/2.0');
-  request.original = req.toRequestHead();
+  request.amendOriginal();
   session.connection.write(SWITCHING_PROTOCOLS);
-  new Http2Connection(session, settings, request).start(pending);
+  new Http2Connection(session, request.vcls, settings, request).start(pending);
 }

@@ -13,11 +13,11 @@ const QUIET_SECONDS = 5;
  * GOAWAY, and whatever the kernel still holds of the response that ended at `servedAt`.
  */
 export function linger(session: Session, reason: CloseReason, servedAt: number): void {
-  const { connection, sendTimeout, worker } = session;
-  const { clock } = worker.host;
+  const { connection, sendTimeout, services } = session;
+  const { clock } = services.host;
   const mayBeReading = clock.now() - servedAt < QUIET_SECONDS;
   const limitSeconds = mayBeReading
-    ? (sendTimeout ?? worker.parameters.send_timeout)
+    ? (sendTimeout ?? services.parameters.send_timeout)
     : SHORT_SECONDS;
   const endsAt = clock.monotonic() + limitSeconds;
   const watch = new SendWatch(session);

@@ -1,6 +1,7 @@
+import { Tag } from '../../facts/telemetry/writer.js';
 import { type ConnectionError, ErrorCode, protocolError } from '../../protocols/http2/errors.js';
 import type { RequestHeadBuilder } from '../../protocols/http2/request-head.js';
-import { Tag } from '../../facts/telemetry/writer.js';
+import { startRequest } from '../../steps/request/receive.js';
 import { Request } from '../../transaction/request/request.js';
 import type { Http2Connection } from './connection.js';
 import { IncomingBody } from './incoming-body.js';
@@ -16,8 +17,8 @@ export interface StreamOpening {
 }
 
 function beginRequest(stream: Stream): Request {
-  const { session } = stream.connection;
-  const request = new Request(session, stream, Request.beginLog(session), stream.openedAt);
+  const { session, vcls } = stream.connection;
+  const request = new Request(session, vcls, stream, Request.beginLog(session), stream.openedAt);
   request.log.text(Tag.ReqProtocol, 'HTTP/2.0');
   return request;
 }
@@ -31,7 +32,7 @@ export function logFatalBlock(
   const stream = new Stream(connection, id, openedAt);
   stream.isAbandoned = true;
   const request = beginRequest(stream);
-  request.receivedHeadBytes = blockBytes;
+  request.bytes.receivedHead = blockBytes;
   request.log.text(Tag.BogoHeader, error.message);
   request.refuse(undefined, 'RX_JUNK');
 }
@@ -59,21 +60,27 @@ export function openStream(connection: Http2Connection, opening: StreamOpening, 
   connection.streams.add(stream);
   const request = beginRequest(stream);
   if (head.defect) {
-    request.receivedHeadBytes = blockBytes;
+    request.bytes.receivedHead = blockBytes;
     request.log.text(Tag[head.defect.tag], head.defect.message);
     stream.reset(head.defect.code);
     return request.refuse(undefined, 'RX_BAD');
   }
   request.receive(head, blockBytes, now);
   if (!endsStream) {
-    stream.body = new IncomingBody(stream, head.contentLength, local.initialWindowSize);
+    stream.body = new IncomingBody(
+      session,
+      connection.writer,
+      id,
+      head.contentLength,
+      local.initialWindowSize,
+    );
     request.attachBody(stream.body, head.contentLength);
   }
   if (head.repeated) {
     request.log.text(Tag.BogoHeader, `Multiple ${head.repeated}: headers`);
-    session.worker.counters.main.client_req_400++;
+    session.services.counters.main.client_req_400++;
     return request.refuse(400, 'RX_BAD');
   }
   connection.flood.reward();
-  request.start();
+  startRequest(request);
 }

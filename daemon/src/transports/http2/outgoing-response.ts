@@ -88,8 +88,8 @@ export class OutgoingResponse implements BodyReader {
       this.proceed();
       if (!hasBody) return END;
     }
-    const turnEndsAt = request.sentBodyBytes + TURN_BYTES;
-    while (request.sentBodyBytes < turnEndsAt && !stream.isAbandoned) {
+    const turnEndsAt = request.bytes.sentBody + TURN_BYTES;
+    while (request.bytes.sentBody < turnEndsAt && !stream.isAbandoned) {
       const read = this.pending ?? this.source?.read(this) ?? END;
       if (read === END) stream.sendEnd();
       if (!Buffer.isBuffer(read)) return read;
@@ -97,7 +97,7 @@ export class OutgoingResponse implements BodyReader {
       const obstacle = this.sendData(read);
       if (obstacle) return obstacle;
     }
-    session.worker.host.clock.defer(() => this.wake());
+    session.services.host.clock.defer(() => this.wake());
     return WAIT;
   }
 
@@ -120,7 +120,7 @@ export class OutgoingResponse implements BodyReader {
     stream.sendWindowBytes -= count;
     connection.sendWindowBytes -= count;
     connection.flood.reward();
-    this.request.sentBodyBytes += count;
+    this.request.bytes.sentBody += count;
     this.proceed();
     return undefined;
   }
@@ -138,7 +138,7 @@ export class OutgoingResponse implements BodyReader {
     if (obstacle === this.obstacle) return;
     this.obstacle = obstacle;
     const { connection } = this.stream;
-    const { host, parameters } = connection.session.worker;
+    const { host, parameters } = connection.session.services;
     this.stallEntry ??= connection.stalled.add(this);
     const totalSeconds = connection.session.sendTimeout ?? parameters.send_timeout;
     const leftSeconds = Math.max(0, this.startedAt + totalSeconds - host.clock.now());

@@ -8,13 +8,13 @@ export class SendWatch {
   private queuedBytesAtLastLook = 0;
 
   constructor(private readonly session: Session) {
-    this.timer = session.worker.host.clock.timer(() => this.look());
+    this.timer = session.services.host.clock.timer(() => this.look());
   }
 
   start(): void {
-    const { connection, idleSendTimeout, worker } = this.session;
+    const { connection, idleSendTimeout, services } = this.session;
     this.queuedBytesAtLastLook = connection.queuedBytes;
-    this.timer.set(Math.max(0.001, idleSendTimeout ?? worker.parameters.idle_send_timeout));
+    this.timer.set(Math.max(0.001, idleSendTimeout ?? services.parameters.idle_send_timeout));
   }
 
   stop(): void {

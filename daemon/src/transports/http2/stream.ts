@@ -58,7 +58,7 @@ export class Stream implements Transport {
     if (!this.isAbandoned) {
       request.log.text(Tag.Error, 'workspace_client overflow');
       request.log.head(HEAD_TAGS.resp, `HTTP/2.0 500 ${reasonFor(500)}\r\n`, 0);
-      request.worker.counters.main.client_resp_500++;
+      request.services.counters.main.client_resp_500++;
       this.sendHead(request, OUT_OF_WORKSPACE, true);
     }
     request.delivered();
@@ -82,7 +82,7 @@ export class Stream implements Transport {
     if (this.isAbandoned) return;
     const { writer, remote } = this.connection;
     this.hasSentEnd = endsStream;
-    request.sentHeadBytes += writer.headers(this.id, block, endsStream, remote.maxFrameSize);
+    request.bytes.sentHead += writer.headers(this.id, block, endsStream, remote.maxFrameSize);
   }
 
   /** In a frame of its own, as Varnish sends it: that one needs no window. */

@@ -1,6 +1,21 @@
 import { type InternetAddress, parseIp } from '../../base/host/index.js';
 import { Tag, type TaskLog } from '../../facts/telemetry/writer.js';
-import type { AclDefinition, AclEntry } from '../../language/compiled-vcl.js';
+
+/** One network of an ACL. */
+export type AclEntry = readonly [
+  family: 4 | 6,
+  /** Its prefix, as a string of `0` and `1`. */
+  bits: string,
+  isNegated: boolean,
+  /** How `+log` names it. Empty without that flag. */
+  text: string,
+];
+
+export interface AclDefinition {
+  readonly name: string;
+  readonly logs: boolean;
+  readonly entries: readonly AclEntry[];
+}
 
 /** A node is three numbers: its child for a 0, its child for a 1, and its entry. 0 means none. */
 const NODE_SIZE = 3;

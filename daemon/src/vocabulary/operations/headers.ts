@@ -14,6 +14,6 @@ export function isHeaderName(text: string): boolean {
 
 /** Joins the two. Fails on a control character in `value`, if `feature` has `validate_headers`. */
 export function headerLine(context: VclContext, prefix: string, value: string): string {
-  const isRefused = context.worker.parameters.feature.validate_headers && !isHeaderValue(value);
+  const isRefused = context.services.parameters.feature.validate_headers && !isHeaderValue(value);
   return isRefused ? context.fail(`Bad header ${prefix}${value}`) : prefix + value;
 }

@@ -74,7 +74,7 @@ export function ban(context: VclContext, expression: Text): Text {
   const error =
     expression === undefined
       ? 'Null argument'
-      : context.worker.cache.bans.add(expression, context.log.id);
+      : context.services.cache.bans.add(expression, context.log.id);
   if (error !== undefined) context.log.text(Tag.VCL_Error, `ban(): ${error}`);
   return error;
 }
@@ -161,13 +161,13 @@ const STATEMENTS = {
   /** Unlike `set resp.body`, it shows an unset piece. */
   synthetic(context: VclContext, pieces: readonly Text[]): void {
     const task = context.subroutine === 'synth' ? requestOf(context) : fetchOf(context);
-    for (const piece of pieces) task.syntheticBody += piece ?? '(null)';
+    for (const piece of pieces) task.settings.syntheticBody += piece ?? '(null)';
   },
   headerLine,
   /** The arguments of `return (synth(...))` and `return (error(...))`. */
   setOutcome(context: VclContext, action: string, status: number, reason: Text): void {
     checkStatus(context, `return(${action}()) status code`, status);
-    if (reason && context.worker.parameters.feature.validate_headers && !isHeaderValue(reason)) {
+    if (reason && context.services.parameters.feature.validate_headers && !isHeaderValue(reason)) {
       context.fail(`return(${action}()) with a control character in its reason`);
     }
     context.status = status;
@@ -180,11 +180,8 @@ const STATEMENTS = {
   },
 
   trace(context: VclContext, number: number): void {
-    const { name, compiled } = context.vcl;
-    context.log.text(
-      Tag.VCL_trace,
-      `${name} ${number} ${compiled.tracePoints[number - 1].join('.')}`,
-    );
+    const { name, tracePoints } = context.vcl;
+    context.log.text(Tag.VCL_trace, `${name} ${number} ${tracePoints[number - 1].join('.')}`);
   },
 };
 

@@ -14,9 +14,10 @@ function timeout(
     scopes: where,
     unsetScopes: withPipe,
     help: `Overrides the backend's \`.${parameter}\` and the parameter of that name.`,
-    read: (context) => finite(fetchOf(context)[field] ?? context.worker.parameters[parameter]),
-    write: (context, seconds) => (fetchOf(context)[field] = Math.max(seconds, 0)),
-    unset: (context) => (fetchOf(context)[field] = undefined),
+    read: (context) =>
+      finite(fetchOf(context).settings[field] ?? context.services.parameters[parameter]),
+    write: (context, seconds) => (fetchOf(context).settings[field] = Math.max(seconds, 0)),
+    unset: (context) => (fetchOf(context).settings[field] = undefined),
   });
 }
 
@@ -30,8 +31,8 @@ export const BACKEND_REQUEST_VARIABLES: readonly Variable[] = [
   variable('bereq.backend', 'BACKEND', {
     scopes: withPipe,
     help: 'The backend or director to ask.',
-    read: (context) => fetchOf(context).director,
-    write: (context, director) => (fetchOf(context).director = director),
+    read: (context) => fetchOf(context).settings.director,
+    write: (context, director) => (fetchOf(context).settings.director = director),
   }),
   variable('bereq.body', 'BODY', {
     scopes: ['backend_fetch'],
@@ -45,16 +46,18 @@ export const BACKEND_REQUEST_VARIABLES: readonly Variable[] = [
     scopes: ['pipe'],
     help: 'How long the pipe may last. Overrides the parameter `pipe_task_deadline`.',
     read: (context) =>
-      finite(fetchOf(context).taskDeadline ?? context.worker.parameters.pipe_task_deadline),
-    write: (context, seconds) => (fetchOf(context).taskDeadline = Math.max(seconds, 0)),
-    unset: (context) => (fetchOf(context).taskDeadline = undefined),
+      finite(
+        fetchOf(context).settings.taskDeadline ?? context.services.parameters.pipe_task_deadline,
+      ),
+    write: (context, seconds) => (fetchOf(context).settings.taskDeadline = Math.max(seconds, 0)),
+    unset: (context) => (fetchOf(context).settings.taskDeadline = undefined),
   }),
   variable('bereq.filters', 'STRING', {
     scopes: ['backend_fetch'],
     help: 'The filters that the request body passes on its way to the backend.',
-    read: (context) => fetchOf(context).requestFilters ?? '',
+    read: (context) => fetchOf(context).settings.requestFilters ?? '',
     write: (context, list) =>
-      (fetchOf(context).requestFilters = stored(context, 'bereq.filters', list)),
+      (fetchOf(context).settings.requestFilters = stored(context, 'bereq.filters', list)),
   }),
   variable('bereq.hash', 'BLOB', {
     scopes: withPipe,
@@ -69,12 +72,12 @@ export const BACKEND_REQUEST_VARIABLES: readonly Variable[] = [
   variable('bereq.is_hitmiss', 'BOOL', {
     scopes,
     help: 'Whether a hit-for-miss marker caused it.',
-    read: (context) => fetchOf(context).isHitForMiss,
+    read: (context) => fetchOf(context).lookupOutcome === 'hitForMiss',
   }),
   variable('bereq.is_hitpass', 'BOOL', {
     scopes,
     help: 'Whether a hit-for-pass marker caused it.',
-    read: (context) => fetchOf(context).isHitForPass,
+    read: (context) => fetchOf(context).lookupOutcome === 'hitForPass',
   }),
   variable('bereq.retries', 'INT', {
     scopes,
@@ -85,7 +88,7 @@ export const BACKEND_REQUEST_VARIABLES: readonly Variable[] = [
     scopes,
     help: 'Whether it may be sent once more if a reused connection turns out to be closed. Until it is set, true for the idempotent methods: GET, HEAD, PUT, DELETE, OPTIONS and TRACE.',
     read: (context) => fetchOf(context).mayResend,
-    write: (context, value) => (fetchOf(context).retryConnect = value),
+    write: (context, value) => (fetchOf(context).settings.retryConnect = value),
   }),
   variable('bereq.time', 'TIME', {
     scopes: withPipe,

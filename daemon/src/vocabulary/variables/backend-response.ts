@@ -1,9 +1,9 @@
-import { defaultFetchFilters } from '../../services/filters/index.js';
 import { asInternetAddress } from '../../base/host/index.js';
 import { Tag } from '../../facts/telemetry/writer.js';
-import type { VclContext } from '../../transaction/vcl-context.js';
+import type { FetchSettings } from '../../transaction/fetch/fetch-settings.js';
 import type { Fetch } from '../../transaction/fetch/fetch.js';
-import { fetchOf, stored, type Variable, variable } from './definition.js';
+import type { VclContext } from '../../transaction/vcl-context.js';
+import { fetchOf, stored, variable, type Variable } from './definition.js';
 import { responseParts, syntheticBody } from './message.js';
 import { ageOf, remainingTtl } from './object.js';
 
@@ -15,9 +15,9 @@ function filterSwitch(
   field: 'doEsi' | 'doGzip' | 'doGunzip',
   help: string,
 ): Variable {
-  const checked = (context: VclContext): Fetch => {
-    const fetch = fetchOf(context);
-    if (fetch.responseFilters === undefined) return fetch;
+  const checked = (context: VclContext): FetchSettings => {
+    const { settings } = fetchOf(context);
+    if (settings.responseFilters === undefined) return settings;
     return context.fail(`beresp.filters are already fixed, beresp.${name} is undefined`);
   };
   return variable(`beresp.${name}`, 'BOOL', {
@@ -29,7 +29,7 @@ function filterSwitch(
 }
 
 function setLifetime(fetch: Fetch, part: 'ttl' | 'grace' | 'keep', seconds: number): void {
-  fetch.object[part] = Math.max(seconds, 0);
+  fetch.lifetime[part] = Math.max(seconds, 0);
   fetch.logTtl('VCL');
 }
 
@@ -37,7 +37,7 @@ function afterlife(part: 'grace' | 'keep', help: string): Variable {
   return variable(`beresp.${part}`, 'DURATION', {
     scopes,
     help,
-    read: (context) => Math.max(fetchOf(context).object[part], 0),
+    read: (context) => Math.max(fetchOf(context).lifetime[part], 0),
     write: (context, seconds) => setLifetime(fetchOf(context), part, seconds),
   });
 }
@@ -48,7 +48,7 @@ export const BACKEND_RESPONSE_VARIABLES: readonly Variable[] = [
   variable('beresp.age', 'DURATION', {
     scopes,
     help: 'Its age, from the Age header.',
-    read: (context) => ageOf(context, fetchOf(context).object),
+    read: (context) => ageOf(context, fetchOf(context).lifetime),
   }),
   variable('beresp.backend', 'BACKEND', {
     scopes,
@@ -75,28 +75,23 @@ export const BACKEND_RESPONSE_VARIABLES: readonly Variable[] = [
   variable('beresp.do_stream', 'BOOL', {
     scopes,
     help: 'Deliver the body while it is still being fetched. It starts as true.',
-    read: (context) => fetchOf(context).doStream,
-    write: (context, value) => (fetchOf(context).doStream = value),
+    read: (context) => fetchOf(context).settings.doStream,
+    write: (context, value) => (fetchOf(context).settings.doStream = value),
   }),
   variable('beresp.filters', 'STRING', {
     scopes: ['backend_response'],
     help: 'The filters that the body passes into the cache. Once it is set, using a `do_*` fails.',
-    read(context) {
-      const fetch = fetchOf(context);
-      return (
-        fetch.responseFilters ?? defaultFetchFilters(fetch.beresp, fetch, context.worker.parameters)
-      );
-    },
+    read: (context) => fetchOf(context).responseFilters,
     write: (context, list) =>
-      (fetchOf(context).responseFilters = stored(context, 'beresp.filters', list)),
+      (fetchOf(context).settings.responseFilters = stored(context, 'beresp.filters', list)),
   }),
   variable('beresp.ttl', 'DURATION', {
     scopes,
     help: 'How long from now it is fresh.',
-    read: (context) => remainingTtl(context, fetchOf(context).object),
+    read: (context) => remainingTtl(context, fetchOf(context).lifetime),
     write(context, seconds) {
       const fetch = fetchOf(context);
-      setLifetime(fetch, 'ttl', seconds + (context.now - fetch.object.origin));
+      setLifetime(fetch, 'ttl', seconds + (context.now - fetch.lifetime.origin));
     },
   }),
   afterlife('grace', 'How long after that it may be served while it is refreshed.'),
@@ -104,20 +99,20 @@ export const BACKEND_RESPONSE_VARIABLES: readonly Variable[] = [
   variable('beresp.storage', 'STEVEDORE', {
     scopes,
     help: 'The store for the object.',
-    read: (context) => fetchOf(context).storage,
-    write: (context, store) => (fetchOf(context).storage = store),
+    read: (context) => fetchOf(context).settings.storage,
+    write: (context, store) => (fetchOf(context).settings.storage = store),
   }),
   variable('beresp.storage_hint', 'STRING', {
     scopes,
     onlySyntax: 40,
     help: '`beresp.storage` by name. A name that no store has is ignored.',
     read(context) {
-      const { storage } = fetchOf(context);
+      const { storage } = fetchOf(context).settings;
       return storage && `storage.${storage.name}`;
     },
     write(context, name = '') {
       const fetch = fetchOf(context);
-      fetch.storage = context.worker.stores.find(name) ?? fetch.storage;
+      fetch.settings.storage = context.services.stores.find(name) ?? fetch.settings.storage;
     },
   }),
   variable('beresp.time', 'TIME', {
@@ -128,8 +123,8 @@ export const BACKEND_RESPONSE_VARIABLES: readonly Variable[] = [
   variable('beresp.transit_buffer', 'BYTES', {
     scopes: ['backend_response'],
     help: 'How far the fetch of an uncacheable body may run ahead of its client. 0 means 1 MiB at most.',
-    read: (context) => fetchOf(context).transitBufferBytes,
-    write: (context, bytes) => (fetchOf(context).transitBufferBytes = Math.max(bytes, 0)),
+    read: (context) => fetchOf(context).settings.transitBufferBytes,
+    write: (context, bytes) => (fetchOf(context).settings.transitBufferBytes = Math.max(bytes, 0)),
   }),
   variable('beresp.uncacheable', 'BOOL', {
     scopes,
@@ -140,7 +135,7 @@ export const BACKEND_RESPONSE_VARIABLES: readonly Variable[] = [
       if (fetch.uncacheable && !value) {
         context.log.text(Tag.VCL_Error, 'Ignoring attempt to reset beresp.uncacheable');
       } else if (value) {
-        fetch.uncacheable = true;
+        fetch.makeUncacheable();
       }
       fetch.logTtl('VCL');
     },

@@ -16,7 +16,7 @@ function timeout(
   return variable(`sess.${parameter}`, 'DURATION', {
     scopes: ['client'],
     help: `The parameter \`${parameter}\`, for this connection alone.`,
-    read: (context) => finite(sessionOf(context)[field] ?? context.worker.parameters[parameter]),
+    read: (context) => finite(sessionOf(context)[field] ?? context.services.parameters[parameter]),
     write: (context, seconds) => (sessionOf(context)[field] = Math.max(seconds, 0)),
     unset: (context) => (sessionOf(context)[field] = undefined),
   });
@@ -28,9 +28,10 @@ export const CONNECTION_VARIABLES: readonly Variable[] = [
       scopes,
       help: 'A name for the client, such as a director may hash. Until it is set, `client.ip`.',
       read: (context) =>
-        (context.request ?? fetchOf(context)).clientIdentity ?? sessionOf(context).client.ip,
+        (context.request?.settings ?? fetchOf(context)).clientIdentity ??
+        sessionOf(context).client.ip,
       write: (context, value) =>
-        (requestOf(context).clientIdentity = stored(context, 'client.identity', value)),
+        (requestOf(context).settings.clientIdentity = stored(context, 'client.identity', value)),
     }),
     writable: maskOf(['client']),
   },

@@ -30,7 +30,7 @@ function parameter(name: keyof typeof PARAMETER_TYPES): Variable {
   return variable(`param.${name}`, type, {
     scopes,
     help: 'The parameter, as it is now.',
-    read: ({ worker: { parameters } }) =>
+    read: ({ services: { parameters } }) =>
       type === 'DURATION' ? finite(parameters[name]) : parameters[name],
   });
 }
@@ -44,12 +44,12 @@ export const GLOBAL_VARIABLES: readonly Variable[] = [
   variable('server.hostname', 'STRING', {
     scopes,
     help: "The machine's name.",
-    read: (context) => context.worker.host.hostname,
+    read: (context) => context.services.host.hostname,
   }),
   variable('server.identity', 'STRING', {
     scopes,
     help: "What `-i` gave, or else the machine's name.",
-    read: (context) => context.worker.identity,
+    read: (context) => context.services.identity,
   }),
   ...(Object.keys(PARAMETER_TYPES) as (keyof typeof PARAMETER_TYPES)[]).map(parameter),
 ];

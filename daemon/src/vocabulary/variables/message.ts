@@ -9,7 +9,7 @@ type MessageOf = (context: VclContext) => Message;
 /** A part of the start line can be neither empty nor more than one line. */
 function startLinePart(context: VclContext, name: string, value: string | undefined): string {
   if (!value) context.fail(`Setting ${name} to empty string`);
-  if (context.worker.parameters.feature.validate_headers && /[\r\n]/.test(value)) {
+  if (context.services.parameters.feature.validate_headers && /[\r\n]/.test(value)) {
     context.fail(`Setting ${name} to more than one line`);
   }
   return stored(context, name, value);
@@ -88,12 +88,12 @@ export function responseParts(
 export function syntheticBody(
   name: string,
   scope: Scope,
-  taskOf: (context: VclContext) => { syntheticBody: string },
+  taskOf: (context: VclContext) => { readonly settings: { syntheticBody: string } },
 ): Variable {
   return variable(`${name}.body`, 'BODY', {
     scopes: [scope],
     help: 'The synthetic body: a string or a BLOB. `+=` appends.',
-    write: (context, value = '') => (taskOf(context).syntheticBody = value),
-    append: (context, value = '') => (taskOf(context).syntheticBody += value),
+    write: (context, value = '') => (taskOf(context).settings.syntheticBody = value),
+    append: (context, value = '') => (taskOf(context).settings.syntheticBody += value),
   });
 }

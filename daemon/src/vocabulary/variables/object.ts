@@ -1,24 +1,24 @@
-import type { CachedObject } from '../../services/cache/index.js';
-import type { VclContext } from '../../transaction/vcl-context.js';
 import type { Scope } from '../../facts/tables/vcl-subroutines.js';
-import { fetchOf, requestOf, type Variable, variable } from './definition.js';
+import type { Lifetime, ObjectHandle } from '../../services/cache/index.js';
+import type { VclContext } from '../../transaction/vcl-context.js';
+import { fetchOf, requestOf, variable, type Variable } from './definition.js';
 
 /** `vcl_hit` judges ages as of the request's arrival, as the lookup did. */
-function elapsedSince(context: VclContext, { origin }: CachedObject): number {
+function elapsedSince(context: VclContext, { origin }: Readonly<Lifetime>): number {
   return (context.subroutine === 'hit' ? requestOf(context).startedAt : context.now) - origin;
 }
 
-export function ageOf(context: VclContext, object: CachedObject): number {
-  return Math.max(Math.floor(elapsedSince(context, object)), 0);
+export function ageOf(context: VclContext, lifetime: Readonly<Lifetime>): number {
+  return Math.max(Math.floor(elapsedSince(context, lifetime)), 0);
 }
 
-export function remainingTtl(context: VclContext, object: CachedObject): number {
-  return Math.max(object.ttl, 0) - elapsedSince(context, object);
+export function remainingTtl(context: VclContext, lifetime: Readonly<Lifetime>): number {
+  return Math.max(lifetime.ttl, 0) - elapsedSince(context, lifetime);
 }
 
 function objectVariables(
   name: string,
-  objectOf: (context: VclContext) => CachedObject,
+  objectOf: (context: VclContext) => ObjectHandle,
   where: Record<'head' | 'uncacheable' | 'rest', readonly Scope[]>,
 ): Variable[] {
   const scopes = where.rest;
@@ -71,7 +71,8 @@ function objectVariables(
     variable(`${name}.hits`, 'INT', {
       scopes,
       help: 'How often it has been hit. 0 for the request that fetched it.',
-      read: (context) => (context.request?.isHit === false ? 0 : objectOf(context).hits),
+      read: (context) =>
+        context.request && context.request.finding.outcome !== 'hit' ? 0 : objectOf(context).hits,
     }),
     variable(`${name}.storage`, 'STEVEDORE', {
       scopes,
@@ -93,12 +94,12 @@ function objectVariables(
 
 const refresh = ['backend_refresh'] as const;
 
-function staleOf(context: VclContext): CachedObject {
-  return fetchOf(context).stale as CachedObject;
+function staleOf(context: VclContext): ObjectHandle {
+  return fetchOf(context).stale as ObjectHandle;
 }
 
 export const OBJECT_VARIABLES: readonly Variable[] = [
-  ...objectVariables('obj', (context) => requestOf(context).object as CachedObject, {
+  ...objectVariables('obj', (context) => requestOf(context).finding.object as ObjectHandle, {
     head: ['hit'],
     uncacheable: ['deliver'],
     rest: ['hit', 'deliver'],

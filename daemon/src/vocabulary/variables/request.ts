@@ -6,14 +6,14 @@ const scopes = ['client'] as const;
 
 function flag(
   name: string,
-  field: 'hashAlwaysMiss' | 'hashIgnoreBusy' | 'hashIgnoreVary' | 'trace',
+  field: 'hashAlwaysMiss' | 'hashIgnoreBusy' | 'hashIgnoreVary',
   help: string,
 ): Variable {
   return variable(name, 'BOOL', {
     scopes,
     help,
-    read: (context) => requestOf(context)[field],
-    write: (context, value) => (requestOf(context)[field] = value),
+    read: (context) => requestOf(context).settings[field],
+    write: (context, value) => (requestOf(context).settings[field] = value),
   });
 }
 
@@ -21,9 +21,9 @@ function ageLimit(name: string, field: 'maxAgeSeconds' | 'graceSeconds', help: s
   return variable(name, 'DURATION', {
     scopes,
     help: `${help} It reads -1 while it is unset.`,
-    read: (context) => requestOf(context)[field],
-    write: (context, seconds) => (requestOf(context)[field] = Math.max(seconds, 0)),
-    unset: (context) => (requestOf(context)[field] = -1),
+    read: (context) => requestOf(context).settings[field],
+    write: (context, seconds) => (requestOf(context).settings[field] = Math.max(seconds, 0)),
+    unset: (context) => (requestOf(context).settings[field] = -1),
   });
 }
 
@@ -65,8 +65,8 @@ export const REQUEST_VARIABLES: readonly Variable[] = [
   variable('req.backend_hint', 'BACKEND', {
     scopes,
     help: 'What `bereq.backend` will start as.',
-    read: (context) => requestOf(context).backendHint,
-    write: (context, director) => (requestOf(context).backendHint = director),
+    read: (context) => requestOf(context).settings.backendHint,
+    write: (context, director) => (requestOf(context).settings.backendHint = director),
   }),
   variable('req.can_gzip', 'BOOL', {
     scopes,
@@ -77,10 +77,10 @@ export const REQUEST_VARIABLES: readonly Variable[] = [
     scopes,
     onlySyntax: 40,
     help: 'False turns ESI off. Setting it inside an include has no effect. See `resp.do_esi`.',
-    read: (context) => requestOf(context).esiEnabled,
+    read: (context) => requestOf(context).settings.esiEnabled,
     write(context, value) {
       const request = requestOf(context);
-      if (request.esiLevel === 0) request.esiEnabled = value;
+      if (request.esiLevel === 0) request.settings.esiEnabled = value;
     },
   }),
   variable('req.esi_level', 'INT', {
@@ -91,13 +91,13 @@ export const REQUEST_VARIABLES: readonly Variable[] = [
   variable('req.filters', 'STRING', {
     scopes: ['recv'],
     help: 'The filters that the request body passes as it is read.',
-    read: (context) => requestOf(context).requestFilters ?? '',
+    read: (context) => requestOf(context).settings.requestFilters ?? '',
     write(context, list) {
       const request = requestOf(context);
       if (request.body && request.body.state !== 'unread') {
         context.fail('req.filters can only be set before the request body is read');
       }
-      request.requestFilters = stored(context, 'req.filters', list);
+      request.settings.requestFilters = stored(context, 'req.filters', list);
     },
   }),
   ageLimit('req.grace', 'graceSeconds', 'The most grace that this request accepts.'),
@@ -114,12 +114,12 @@ export const REQUEST_VARIABLES: readonly Variable[] = [
   variable('req.is_hitmiss', 'BOOL', {
     scopes: ['miss', 'deliver', 'pass', 'synth'],
     help: 'Whether the lookup found a hit-for-miss marker.',
-    read: (context) => requestOf(context).isHitForMiss,
+    read: (context) => requestOf(context).finding.outcome === 'hitForMiss',
   }),
   variable('req.is_hitpass', 'BOOL', {
     scopes: ['pass', 'deliver', 'synth'],
     help: 'Whether the lookup found a hit-for-pass marker.',
-    read: (context) => requestOf(context).isHitForPass,
+    read: (context) => requestOf(context).finding.outcome === 'hitForPass',
   }),
   variable('req.restarts', 'INT', {
     scopes,
@@ -129,15 +129,20 @@ export const REQUEST_VARIABLES: readonly Variable[] = [
   variable('req.storage', 'STEVEDORE', {
     scopes,
     help: 'The store for a cached request body.',
-    read: (context) => requestOf(context).storage,
-    write: (context, store) => (requestOf(context).storage = store),
+    read: (context) => requestOf(context).settings.storage,
+    write: (context, store) => (requestOf(context).settings.storage = store),
   }),
   variable('req.time', 'TIME', {
     scopes,
     help: 'When its head had arrived. A restart does not change it.',
     read: (context) => requestOf(context).startedAt,
   }),
-  flag('req.trace', 'trace', 'Whether `VCL_trace` records are logged.'),
+  variable('req.trace', 'BOOL', {
+    scopes,
+    help: 'Whether `VCL_trace` records are logged.',
+    read: (context) => requestOf(context).trace,
+    write: (context, value) => (requestOf(context).trace = value),
+  }),
   variable('req.transport', 'STRING', {
     scopes,
     help: '`HTTP/1`, `HTTP/2` or `ESI_INCLUDE`.',

@@ -8,19 +8,19 @@ const scopes = ['deliver', 'synth'] as const;
 
 function withDefaultFilters(context: VclContext): Request {
   const request = requestOf(context);
-  if (request.responseFilters === undefined) return request;
+  if (request.settings.responseFilters === undefined) return request;
   return context.fail('resp.filters are already fixed, resp.do_esi is undefined');
 }
 
 function defaultFilters(context: VclContext): string {
-  const { req, resp, object, esiEnabled, isRetrieval, worker } = requestOf(context);
+  const { req, resp, finding, settings, isRetrieval, services } = requestOf(context);
   return defaultDeliveryFilters({
     req,
     resp,
-    object,
-    esiEnabled,
+    object: finding.object,
+    esiEnabled: settings.esiEnabled,
     isRetrieval,
-    parameters: worker.parameters,
+    parameters: services.parameters,
   });
 }
 
@@ -31,20 +31,20 @@ export const RESPONSE_VARIABLES: readonly Variable[] = [
     scopes,
     onlySyntax: 41,
     help: 'False delivers a body with its ESI unprocessed.',
-    read: (context) => withDefaultFilters(context).esiEnabled,
-    write: (context, value) => (withDefaultFilters(context).esiEnabled = value),
+    read: (context) => withDefaultFilters(context).settings.esiEnabled,
+    write: (context, value) => (withDefaultFilters(context).settings.esiEnabled = value),
   }),
   variable('resp.filters', 'STRING', {
     scopes,
     help: 'The filters that the body passes to the client. Once it is set, using `do_esi` fails.',
-    read: (context) => requestOf(context).responseFilters ?? defaultFilters(context),
+    read: (context) => requestOf(context).settings.responseFilters ?? defaultFilters(context),
     write: (context, list) =>
-      (requestOf(context).responseFilters = stored(context, 'resp.filters', list)),
+      (requestOf(context).settings.responseFilters = stored(context, 'resp.filters', list)),
   }),
   variable('resp.is_streaming', 'BOOL', {
     scopes,
     help: 'Whether the body is still being fetched.',
-    read: (context) => requestOf(context).object?.isStreaming ?? false,
+    read: (context) => requestOf(context).finding.object?.isStreaming ?? false,
   }),
   variable('resp.time', 'TIME', {
     scopes,

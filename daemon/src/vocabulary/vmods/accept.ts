@@ -39,7 +39,7 @@ class Rule {
   }
 }
 
-export const ACCEPT: Vmod = {
+export const acceptModule: Vmod = {
   name: 'accept',
   classes: [
     {

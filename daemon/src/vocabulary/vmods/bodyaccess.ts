@@ -48,7 +48,7 @@ function log(context: VclContext, prefix: string | undefined, lineBytes: number)
   }
 }
 
-export const BODYACCESS: Vmod = {
+export const bodyaccessModule: Vmod = {
   name: 'bodyaccess',
   functions: [
     {

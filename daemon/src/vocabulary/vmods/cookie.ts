@@ -74,7 +74,7 @@ function asHeader(context: VclContext): Text {
   return undefined;
 }
 
-export const COOKIE: Vmod = {
+export const cookieModule: Vmod = {
   name: 'cookie',
   functions: [
     {

@@ -1,12 +1,10 @@
-import { Http2Connection } from '../../transports/http2/index.js';
-import type { RapidResetGuard, RapidResetLimits } from '../../transports/http2/guards.js';
 import type { VclContext, Vmod, VmodFunction } from '../../transaction/modules/vmod.js';
+import type { RapidResetControl, RapidResetLimits } from '../../transaction/session-protocol.js';
 
 const NOT_HTTP2 = -1;
 
-function guardOf({ request }: VclContext): RapidResetGuard | undefined {
-  const protocol = request?.session.protocol;
-  return protocol instanceof Http2Connection ? protocol.rapidReset : undefined;
+function guardOf({ request }: VclContext): RapidResetControl | undefined {
+  return request?.session.protocol?.rapidReset;
 }
 
 function override(
@@ -27,7 +25,7 @@ function override(
   };
 }
 
-export const h2: Vmod = {
+export const h2Module: Vmod = {
   name: 'h2',
   functions: [
     {

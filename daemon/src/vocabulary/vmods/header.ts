@@ -43,7 +43,7 @@ function rewrite(
   }
 }
 
-export const HEADER: Vmod = {
+export const headerModule: Vmod = {
   name: 'header',
   functions: [
     {

@@ -26,7 +26,7 @@ function flag(name: string, bit: number, help: string): VmodFunction {
   };
 }
 
-export const proxy: Vmod = {
+export const proxyModule: Vmod = {
   name: 'proxy',
   functions: [
     text('alpn', TlvType.alpn, 'The protocol that TLS negotiated.'),

@@ -1,10 +1,10 @@
-import type { Lifetime } from '../../services/cache/index.js';
+import type { Remainder } from '../../services/cache/index.js';
 import type { VclContext, Vmod } from '../../transaction/modules/vmod.js';
 
-function purge(context: VclContext, remaining?: Lifetime): number {
+function purge(context: VclContext, remaining?: Remainder): number {
   const { request } = context;
   if (!request) return context.fail('purge can only happen in vcl_hit{} or vcl_miss{}');
-  return context.worker.cache.purge(request.cacheKey, remaining);
+  return context.services.cache.purge(request.cacheKey, remaining);
 }
 
 function soft(context: VclContext, ttl: number, grace: number, keep: number): number {
@@ -13,7 +13,7 @@ function soft(context: VclContext, ttl: number, grace: number, keep: number): nu
   return purge(context, { ttl: Math.max(0, ttl), grace, keep, now });
 }
 
-export const PURGE: Vmod = {
+export const purgeModule: Vmod = {
   name: 'purge',
   functions: [
     {

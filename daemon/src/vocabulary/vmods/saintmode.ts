@@ -1,5 +1,10 @@
-import { Director, type BackendSet, type HealthReport } from '../../services/backend/index.js';
 import { Tag } from '../../facts/telemetry/writer.js';
+import {
+  Director,
+  type DirectorHome,
+  type HealthReport,
+  type Inquiry,
+} from '../../services/backend/index.js';
 import type { VclContext, Vmod } from '../../transaction/modules/vmod.js';
 
 /** A director for one backend, which is sick for the objects that it has lately failed on. */
@@ -8,7 +13,7 @@ class Saint extends Director {
   private readonly denials = new Map<string, number>();
 
   constructor(
-    set: BackendSet,
+    set: DirectorHome,
     name: string,
     readonly backend: Director,
     /** With this many denials it is sick for all objects. Zero turns saint mode off. */
@@ -27,7 +32,7 @@ class Saint extends Director {
     if (this.threshold > 0) this.denials.set(key, endsAt);
   }
 
-  isHealthyFor(key: string | undefined, context?: VclContext): boolean {
+  isHealthyFor(key: string | undefined, context?: Inquiry): boolean {
     const { threshold, backend } = this;
     const count = this.denialCount;
     const cause =
@@ -54,11 +59,11 @@ class Saint extends Director {
     return [this.backend];
   }
 
-  protected judgeHealth(context?: VclContext): boolean {
-    return this.isHealthyFor(context?.fetch?.cacheKey, context);
+  protected judgeHealth(context?: Inquiry): boolean {
+    return this.isHealthyFor(context?.fetchKey, context);
   }
 
-  protected choose(context: VclContext): Director | undefined {
+  protected choose(context: Inquiry): Director | undefined {
     return this.isHealthy(context) ? this.backend : undefined;
   }
 }
@@ -97,7 +102,7 @@ function keyOf({ fetch, request, subroutine }: VclContext): string | undefined {
   return subroutine === 'recv' || subroutine === 'hash' ? undefined : (fetch ?? request)?.cacheKey;
 }
 
-export const saintmode: Vmod = {
+export const saintmodeModule: Vmod = {
   name: 'saintmode',
   functions: [
     {

@@ -44,7 +44,7 @@ function shareToken(one: Text = '', other: Text = '', separators = ' ,'): boolea
   return tokensOf(other, separators).some((token) => tokens.has(token));
 }
 
-export const STR: Vmod = {
+export const strModule: Vmod = {
   name: 'str',
   functions: [
     {

@@ -48,7 +48,7 @@ function dumpInfo(context: VclContext): void {
   for (const line of lines) context.log.text(Tag.VCL_Log, line);
 }
 
-export const tcp: Vmod = {
+export const tcpModule: Vmod = {
   name: 'tcp',
   functions: [
     {

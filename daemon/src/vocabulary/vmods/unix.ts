@@ -27,12 +27,12 @@ function ofPeer(
     onlyIn: ['client', 'backend'],
     call(context) {
       const peer = credentialsOf(context);
-      return peer ? read(peer, context.worker.host.accounts) : otherwise;
+      return peer ? read(peer, context.services.host.accounts) : otherwise;
     },
   };
 }
 
-export const unix: Vmod = {
+export const unixModule: Vmod = {
   name: 'unix',
   functions: [
     ofPeer(

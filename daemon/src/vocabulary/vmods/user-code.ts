@@ -4,11 +4,11 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { inspect, types } from 'node:util';
 import type { Host } from '../../base/host/index.js';
+import { toHostPath } from '../../base/search-path.js';
 import { Tag, type TaskLog } from '../../facts/telemetry/writer.js';
-import type { ModuleSource } from '../../language/compiled-vcl.js';
+import type { ModuleSource } from '../../transaction/modules/registry.js';
 import type { VclContext } from '../../transaction/vcl-context.js';
 import { toBytes } from '../operations/text.js';
-import { toHostPath } from '../../base/search-path.js';
 
 /** It costs nothing until a user's module is loaded. */
 const author = new AsyncLocalStorage<UserCode | undefined>();
@@ -53,7 +53,7 @@ export class UserCode {
   constructor(private readonly source: ModuleSource) {}
 
   /** Comes before any of its code runs. */
-  enlist({ worker: { host, log } }: VclContext): void {
+  enlist({ services: { host, log } }: VclContext): void {
     this.openLog = () => log.batch();
     if (host.isSimulated) watchForRealWork.enable();
     if (!ownFiles.has(host)) ownFiles.set(host, new Set(requiredFiles()));

@@ -82,7 +82,7 @@ export class UserContext implements Api.VclContext {
 
 /** Gives a task's context for one module: the same one, until a call that took too long revokes it. */
 export function contextsFor(code: UserCode): (context: VclContext) => UserContext {
-  const stateOf = perTask((context) => {
+  const stateOf = perTask((context: VclContext) => {
     const state = new TaskState();
     context.onTaskEnd(() => state.end(code));
     return state;

@@ -2,20 +2,22 @@
  * Modules that users write. Their signatures stand in `@vcl` comments, so that the manager, which
  * keeps its privileges, can compile a VCL without running any of their code. Only workers do.
  */
-import type { VclContext } from '../../transaction/vcl-context.js';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
-import type { CompileOptions } from '../../language/compile.js';
-import type { ModuleSource } from '../../language/compiled-vcl.js';
-import { parseSignature } from '../../transaction/modules/signature.js';
 import { candidatesOn, readFirst, toHostPath } from '../../base/search-path.js';
 import { type Scope, SUBROUTINES } from '../../facts/tables/vcl-subroutines.js';
+import {
+  type FoundModule,
+  ModuleError,
+  type ModuleSearch,
+  type ModuleSource,
+} from '../../transaction/modules/registry.js';
+import { parseSignature } from '../../transaction/modules/signature.js';
+import type { Vmod, VmodClass, VmodEvent, VmodFunction } from '../../transaction/modules/vmod.js';
+import type { VclContext } from '../../transaction/vcl-context.js';
 import { UserCode } from './user-code.js';
 import { contextsFor, USER_API, type UserContext } from './user-context.js';
 import { callUserCode, canReturn, forUser, guarded } from './user-values.js';
-import type { Vmod, VmodClass, VmodEvent, VmodFunction } from '../../transaction/modules/vmod.js';
-
-export class UserModuleError extends Error {}
 
 type Members = Record<string, unknown>;
 type Constructor = new (...values: unknown[]) => Members;
@@ -40,7 +42,7 @@ function scopesOf(comment: string): Scope[] | undefined {
   const words = /@only[ \t]+([\w \t]+)/.exec(comment)?.[1].trim().split(/\s+/);
   const scopes = words?.map((word) => word.replace(/^vcl_/, ''));
   const unknown = scopes?.find((scope) => !SCOPES.includes(scope));
-  if (unknown) throw new UserModuleError(`@only names '${unknown}', which is no subroutine`);
+  if (unknown) throw new ModuleError(`@only names '${unknown}', which is no subroutine`);
   return scopes as Scope[] | undefined;
 }
 
@@ -51,9 +53,9 @@ function annotationsOf(source: string): Annotation[] {
     const kind = text.startsWith('new ') ? 'class' : /^\w+\s+\./.test(text) ? 'method' : 'function';
     const signature = text.replace(/^new /, '');
     const { name, result, parameters } = parseSignature(signature);
-    if (!canReturn(result)) throw new UserModuleError(`${name} cannot return ${result}`);
+    if (!canReturn(result)) throw new ModuleError(`${name} cannot return ${result}`);
     if (parameters.some(({ type }) => type === 'SUB'))
-      throw new UserModuleError(`${name} cannot take a SUB`);
+      throw new ModuleError(`${name} cannot take a SUB`);
     return {
       kind,
       name,
@@ -130,7 +132,7 @@ export function userModule(source: ModuleSource): Vmod {
       classes.push({ ...declared, create, destroy, methods: [] });
     } else {
       const owner = classes.at(-1);
-      if (!owner) throw new UserModuleError(`the method .${name} comes before any '@vcl new'`);
+      if (!owner) throw new ModuleError(`the method .${name} comes before any '@vcl new'`);
       const call: VmodFunction['call'] = (context, self: Members, ...values) =>
         callOn(self, context, values);
       owner.methods.push({ ...declared, call });
@@ -159,7 +161,7 @@ function toCommonJs(path: string, text: string): string {
     const loader = path.endsWith('ts') ? 'ts' : 'js';
     return transformSync(text, { loader, format: 'cjs', target: 'node20', sourcefile: path }).code;
   } catch (error) {
-    throw new UserModuleError((error as Error).message);
+    throw new ModuleError((error as Error).message);
   }
 }
 
@@ -167,12 +169,10 @@ function toCommonJs(path: string, text: string): string {
 export function findUserModule(
   name: string,
   from: string | undefined,
-  { host, parameters }: CompileOptions,
-): { source: ModuleSource; module: Vmod } | undefined {
+  { host, parameters }: ModuleSearch,
+): FoundModule | undefined {
   if (from?.endsWith('.so')) {
-    throw new UserModuleError(
-      `${from}: vtcd loads no shared objects, only JavaScript and TypeScript`,
-    );
+    throw new ModuleError(`${from}: vtcd loads no shared objects, only JavaScript and TypeScript`);
   }
   const isFile = from !== undefined && !from.endsWith('/');
   const names = isFile
@@ -184,7 +184,7 @@ export function findUserModule(
   );
   if (typeof file === 'string') {
     if (!isFile && file.startsWith('No such file')) return undefined;
-    throw new UserModuleError(`${from ?? name}: ${file}`);
+    throw new ModuleError(`${from ?? name}: ${file}`);
   }
   const path = file.path.startsWith('/')
     ? file.path

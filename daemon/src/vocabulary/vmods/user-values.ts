@@ -77,15 +77,15 @@ export function guarded<Result>(context: VclContext, label: string, run: () => R
 
 /** A call that takes too long loses its context, so that it cannot touch the task that goes on. */
 function awaiting(
-  { worker }: VclContext,
+  { services }: VclContext,
   lent: UserContext,
   label: string,
   result: Promise<unknown>,
 ): Suspension<unknown> {
   return new Suspension((resume, fail) => {
-    const seconds = worker.parameters.vmod_timeout;
+    const seconds = services.parameters.vmod_timeout;
     const late = new Promise<never>((_, reject) => {
-      const timer = worker.host.clock.timer(() => {
+      const timer = services.host.clock.timer(() => {
         if (!lent.sharesClock) return;
         lent.revoke();
         reject(new Error(`no result after ${seconds} s (vmod_timeout)`));

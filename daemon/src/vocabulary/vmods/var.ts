@@ -70,7 +70,7 @@ function setGlobal(context: VclContext, name: Text, value: Text): void {
   globals.set(name, value);
 }
 
-export const VAR: Vmod = {
+export const varModule: Vmod = {
   name: 'var',
   functions: [
     ...accessors('', 'STRING'),
@@ -87,7 +87,7 @@ export const VAR: Vmod = {
     },
     {
       signature: 'VOID global_set(STRING, STRING)',
-      help: `Sets a string that all requests and VCLs of the worker share. There can be ${MAXIMUM_GLOBALS}.`,
+      help: `Sets a string that all requests and VCLs of the services share. There can be ${MAXIMUM_GLOBALS}.`,
       call: setGlobal,
     },
     {

@@ -113,13 +113,13 @@ function onBucket({ start, help, withoutKey, use }: BucketFunction): VmodFunctio
       const rate = { limit, periodSeconds, blockSeconds };
       const name = nameOf(key, rate);
       const buckets = bucketsOf(context);
-      const bucket = buckets.get(name, rate, context.worker.host.clock.monotonic());
+      const bucket = buckets.get(name, rate, context.services.host.clock.monotonic());
       return use(bucket, () => buckets.byName.delete(name));
     },
   };
 }
 
-export const VSTHROTTLE: Vmod = {
+export const vsthrottleModule: Vmod = {
   name: 'vsthrottle',
   functions: [
     onBucket({

@@ -3,7 +3,7 @@ import { audit } from '../../../src/services/cache/audit.js';
 import { END, WAIT } from '../../../src/protocols/http/body.js';
 import { createCache } from './harness.js';
 
-const problemsOf = (cache) => audit(cache.inventory);
+const problemsOf = (cache) => audit(cache.environment, cache.inventory.catalog, cache.bans.list);
 
 describe('Cache', () => {
   it('keeps no JavaScript object for what nobody is using', () => {
@@ -105,7 +105,9 @@ describe('Cache', () => {
     let leftCount = 1000;
     writer.publish();
     const source = { read: () => (leftCount-- > 0 ? Buffer.alloc(1000) : END), close() {} };
-    writer.fill(source as any, { expectedLength: -1, transitBytes: 8000 }, () => writer.finish());
+    writer.fill(source as any, { expectedLength: -1, transitBytes: 8000 }, () =>
+      writer.finish('replaced'),
+    );
     const body = object.openBody();
     let receivedBytes = 0;
     for (let read; (read = body.read({ wake() {} })) !== END; await world.advance(0.001)) {

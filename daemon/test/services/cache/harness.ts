@@ -28,11 +28,13 @@ export function createCache(storeFlags: string[] = [], settings = {}) {
     ),
     log: log.batch(),
     startedAt: host.clock.now(),
-    maxAgeSeconds: -1,
-    graceSeconds: -1,
-    hashAlwaysMiss: false,
-    hashIgnoreBusy: false,
-    hashIgnoreVary: false,
+    settings: {
+      maxAgeSeconds: -1,
+      graceSeconds: -1,
+      hashAlwaysMiss: false,
+      hashIgnoreBusy: false,
+      hashIgnoreVary: false,
+    },
   });
 
   /** Opens an object and leaves its body to the caller. */
@@ -40,19 +42,20 @@ export function createCache(storeFlags: string[] = [], settings = {}) {
     key: string,
     { ttl = 120, fields = [], headers = {}, treatment = 'cacheable' }: any = {},
   ) {
-    const asked = { ...query(key, headers), hashAlwaysMiss: true };
+    const asked = query(key, headers);
+    asked.settings.hashAlwaysMiss = true;
     const { placeholder } = cache.lookup(asked) as any;
-    const writer = cache.beginFetch(placeholder, log.batch(log.allocateId()));
-    Object.assign(placeholder, { origin: host.clock.now(), ttl });
+    const writer = cache.beginFetch(placeholder, undefined, log.batch(log.allocateId()));
+    const lifetime = { origin: host.clock.now(), ttl, grace: 0, keep: 0 };
     const head = new Head('HTTP/1.1', 200, 'OK', fields);
-    writer.open({ head, bereq: asked.req, store: stores.next(), treatment });
+    writer.open({ head, bereq: asked.req, lifetime, store: stores.next(), treatment });
     return { writer, object: placeholder };
   }
 
   function put(key: string, body: string | Buffer, options = {}): boolean {
     const { writer, object } = begin(key, options);
     const isStored = writer.append(Buffer.from(body));
-    if (isStored) writer.finish();
+    if (isStored) writer.finish('replaced');
     else writer.fail();
     object.release();
     return isStored;

@@ -1,9 +1,10 @@
-import { badArgument, cannotDo } from '../../../facts/cli/index.js';
 import { type Host, isUnixPath } from '../../../base/host/index.js';
-import { type CompileOptions, compileVcl } from '../../../language/compile.js';
-import type { CompiledVcl } from '../../../language/index.js';
+import { badArgument, cannotDo } from '../../../facts/cli/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
+import { compileVcl } from '../../../language/compile.js';
+import type { CompiledVcl, CompileOptions } from '../../../language/index.js';
 import type { StoreSpec } from '../../../services/storage/index.js';
+import { MODULES } from '../../../vocabulary/vmods/registry.js';
 import type { Jail } from '../basics/jail.js';
 import type { SocketTable } from '../sockets/table.js';
 import type { VclCatalog, VclState } from './catalog.js';
@@ -38,6 +39,7 @@ export function compile(
   const options = {
     host,
     parameters,
+    modules: MODULES,
     stores: stores.map(({ name }) => name),
     ...names,
   };

@@ -1,6 +1,6 @@
 import { RegexLimitError } from '../../../base/regex/regex.js';
-import type { CachedObject } from '../cached-object.js';
 import { type RowLinks, RowList } from '../../../base/rows/row-list.js';
+import type { ObjectHandle } from '../object-handle.js';
 import type { BanRequest, Condition } from './condition.js';
 
 /** A rule against the objects that were in the cache when it was made. */
@@ -28,7 +28,7 @@ export class Ban {
   }
 
   /** Adds the conditions that it tried to the tally. */
-  strikes(object: CachedObject, request: BanRequest, tally: { conditionCount: number }): boolean {
+  strikes(object: ObjectHandle, request: BanRequest, tally: { conditionCount: number }): boolean {
     try {
       for (const condition of this.conditions) {
         tally.conditionCount++;

@@ -26,19 +26,13 @@ function addBan(bans: Bans, words: readonly string[]): string {
   }
 }
 
-/** Listing is also how an operator prods the lurker. */
-function presentBans(bans: Bans): Ban[] {
-  bans.lurker.prompt();
-  return [...bans.newestFirst()];
-}
-
 function formatBan({ time, objects, isCompleted, text }: Ban): string {
   const references = String(objects.length).padStart(5);
   return `${time.toFixed(6)} ${references} ${isCompleted ? 'C  ' : `-  ${text}`}\n`;
 }
 
 function listAsJson(bans: Bans, request: CliRequest): string {
-  const items = presentBans(bans).map(({ time, objects, isCompleted, text }) => ({
+  const items = bans.present().map(({ time, objects, isCompleted, text }) => ({
     time: new JsonText(time.toFixed(6)),
     refs: objects.length,
     completed: isCompleted,
@@ -70,7 +64,7 @@ export function cacheCommands({ bans }: Cache): CliCommand[] {
     { ...BAN, run: (request) => addBan(bans, request.arguments) },
     {
       ...BAN_LIST,
-      run: () => `Present bans:\n${presentBans(bans).map(formatBan).join('')}`,
+      run: () => `Present bans:\n${bans.present().map(formatBan).join('')}`,
       runJson: (request) => listAsJson(bans, request),
     },
   ];

@@ -1,11 +1,11 @@
-import { wireStatus } from '../../../protocols/http/status.js';
-import { parseSeconds } from '../../../facts/tables/parameters.js';
 import {
   compileRegex,
   type RegexEnvironment,
   RegexSyntaxError,
 } from '../../../base/regex/regex.js';
-import type { CachedObject } from '../cached-object.js';
+import { parseSeconds } from '../../../facts/tables/parameters.js';
+import { wireStatus } from '../../../protocols/http/status.js';
+import type { ObjectHandle } from '../object-handle.js';
 import type { CacheQuery } from '../query.js';
 
 /** A ban expression that cannot be used. */
@@ -22,11 +22,11 @@ export interface Condition {
   /** If so, the same words mean something else when they are said again later. */
   readonly dependsOnTime: boolean;
   /** May throw `RegexLimitError`. */
-  holds(object: CachedObject, request: BanRequest, bannedAt: number): boolean;
+  holds(object: ObjectHandle, request: BanRequest, bannedAt: number): boolean;
 }
 
-type TextField = (object: CachedObject, request: BanRequest) => string | undefined;
-type DurationField = (object: CachedObject, bannedAt: number) => number;
+type TextField = (object: ObjectHandle, request: BanRequest) => string | undefined;
+type DurationField = (object: ObjectHandle, bannedAt: number) => number;
 
 const DURATION_FIELDS = new Map<string, DurationField>([
   ['obj.ttl', (object, bannedAt) => object.origin + object.ttl - bannedAt],

@@ -1,9 +1,10 @@
 import type { Timer } from '../../../base/host/index.js';
 import { Tag } from '../../../facts/telemetry/writer.js';
 import type { CachedObject } from '../cached-object.js';
-import type { Inventory } from '../inventory.js';
+import type { Catalog } from '../catalog/catalog.js';
+import type { CacheEnvironment } from '../environment.js';
+import type { BanList } from './ban-list.js';
 import type { Ban } from './ban.js';
-import type { Bans } from './bans.js';
 
 /** Without `ban_cutoff`. One object that nobody asks for would keep every ban on `req.*` for ever. */
 export const MOST_BANS = 100_000;
@@ -31,10 +32,12 @@ export class Lurker {
   private batchCount = 0;
 
   constructor(
-    private readonly bans: Bans,
-    private readonly inventory: Inventory,
+    private readonly environment: CacheEnvironment,
+    private readonly catalog: Catalog,
+    private readonly bans: BanList,
+    private readonly strike: (object: CachedObject) => void,
   ) {
-    this.timer = inventory.environment.host.clock.timer(() => this.work());
+    this.timer = environment.host.clock.timer(() => this.work());
   }
 
   /** There may be something to do, and it can wait. */
@@ -53,7 +56,7 @@ export class Lurker {
   }
 
   private get now(): number {
-    return this.inventory.environment.host.clock.monotonic();
+    return this.environment.host.clock.monotonic();
   }
 
   private sweepWithin(seconds: number): void {
@@ -75,7 +78,7 @@ export class Lurker {
 
   /** Walks from the newest ban to the oldest, testing what hangs on each against those passed. */
   private *sweepOnce(): Sweep {
-    const { parameters, host } = this.inventory.environment;
+    const { parameters, host } = this.environment;
     const isEnabled = parameters.ban_lurker_sleep > 0;
     const dueBefore = isEnabled ? host.clock.now() - parameters.ban_lurker_age : -Infinity;
     const cutoff = isEnabled ? parameters.ban_cutoff || MOST_BANS : Infinity;
@@ -107,7 +110,7 @@ export class Lurker {
   }
 
   private *testObjects(ban: Ban, due: readonly Ban[], destination: Ban): Sweep {
-    const { log, counters } = this.inventory.environment;
+    const { log, counters } = this.environment;
     yield* this.visitObjects(ban, (object) => {
       const tally = { conditionCount: 0 };
       const striking = due.findLast((candidate) => {
@@ -120,20 +123,20 @@ export class Lurker {
       if (!striking) return this.bans.advance(object, destination);
       log.text(Tag.ExpBan, `${object.xid} banned by lurker`);
       counters.main.bans_lurker_obj_killed++;
-      this.inventory.invalidate(object);
+      this.strike(object);
     });
   }
 
   private cutOff(object: CachedObject): void {
-    const { log, counters } = this.inventory.environment;
+    const { log, counters } = this.environment;
     log.text(Tag.ExpBan, `${object.xid} killed for lurker cutoff`);
     counters.main.bans_lurker_obj_killed_cutoff++;
-    this.inventory.invalidate(object);
+    this.strike(object);
   }
 
   /** The visitor takes each object off the front of the list, if only to put it at the back. */
   private *visitObjects({ objects }: Ban, visitor: (object: CachedObject) => void): Sweep {
-    const { catalog, environment } = this.inventory;
+    const { catalog, environment } = this;
     for (let left = objects.length; left > 0 && objects.length > 0; left--) {
       const object = catalog.acquire(objects.first);
       visitor(object);

@@ -1,7 +1,7 @@
+import { Column, NO_ROW, type Row } from '../../../base/rows/column.js';
 import { MemoryMedium } from '../../storage/memory-medium.js';
 import { CachedObject, type ObjectOwner } from '../cached-object.js';
-import { Column, NO_ROW, type Row } from '../../../base/rows/column.js';
-import type { CacheEnvironment } from '../query.js';
+import type { CacheEnvironment } from '../environment.js';
 import { NO_SHAPE } from './head-shapes.js';
 import { ObjectRecords } from './object-records.js';
 
@@ -75,20 +75,18 @@ export class Catalog {
   noteHit(object: CachedObject): void {
     const turnsAgo = ++this.hitTurn - object.lastHitTurn;
     object.lastHitTurn = this.hitTurn;
-    if (object.isResident || turnsAgo > RESIDENT_COUNT) return;
+    if (this.isResident(object) || turnsAgo > RESIDENT_COUNT) return;
     const displaced = this.residents.at(this.nextResident);
-    this.residents[this.nextResident] = object;
+    object.residence = this.nextResident;
+    this.residents[object.residence] = object;
     this.nextResident = (this.nextResident + 1) % RESIDENT_COUNT;
-    object.isResident = true;
-    if (!displaced) return;
-    displaced.isResident = false;
-    if (displaced.references === 0 && displaced.row !== NO_ROW) this.putAway(displaced);
+    if (displaced?.references === 0 && displaced.row !== NO_ROW) this.putAway(displaced);
   }
 
   /** For an object in a row that nobody holds. One too large for a record stays as it is. */
   putAway(object: CachedObject): void {
     const { row, body } = object;
-    if (object.isResident || !body) return;
+    if (this.isResident(object) || !body) return;
     const address = (object.recordAddress ??= this.records.create(object, body));
     if (address === undefined) return;
     this.records.update(address, object);
@@ -99,11 +97,14 @@ export class Catalog {
     this.memory.close();
   }
 
+  private isResident(object: CachedObject): boolean {
+    return this.residents[object.residence] === object;
+  }
+
   private unpack(row: Row): CachedObject {
-    const object = new CachedObject(this.owner);
+    const object = new CachedObject(this.owner, 'complete');
     object.row = row;
     object.recordAddress = this.places.get(row);
-    object.isPublished = object.isEvictable = true;
     this.records.load(object.recordAddress, object);
     this.seat(object);
     return object;

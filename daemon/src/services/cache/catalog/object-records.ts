@@ -3,7 +3,8 @@ import { type Extent, offsetOf } from '../../storage/extent-allocator.js';
 import { StoredBody, type Stores } from '../../storage/index.js';
 import type { MemoryMedium, MemoryRegion } from '../../storage/memory-medium.js';
 import { BodyTraits } from '../body-traits.js';
-import { type CachedObject, TREATMENTS } from '../cached-object.js';
+import type { CachedObject } from '../cached-object.js';
+import { TREATMENTS } from '../object-handle.js';
 import type { HeadShapes } from './head-shapes.js';
 
 /**

@@ -1,4 +1,4 @@
-import type { CachedObject } from '../../cache/index.js';
+import type { ObjectHandle } from '../../cache/index.js';
 import type { BodySource } from '../../../protocols/http/body.js';
 import type { IncludeTarget } from './element.js';
 
@@ -9,7 +9,7 @@ export interface Fragment {
   /** As the sub-request's delivery filters give it. */
   readonly source: BodySource;
   /** Undefined for a synthetic response. */
-  readonly object: CachedObject | undefined;
+  readonly object: ObjectHandle | undefined;
   /** Called once the source has been closed. */
   end(bodyBytes: number): void;
 }

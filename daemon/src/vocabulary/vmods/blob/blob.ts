@@ -114,7 +114,7 @@ class ConstantBlob {
   }
 }
 
-export const BLOB: Vmod = {
+export const blobModule: Vmod = {
   name: 'blob',
   functions: [
     {

@@ -1,12 +1,17 @@
-import type { BackendSet, Director, HealthReport } from '../../../services/backend/index.js';
-import type { VclContext, VmodClass } from '../../../transaction/modules/vmod.js';
+import type {
+  Director,
+  DirectorHome,
+  HealthReport,
+  Inquiry,
+} from '../../../services/backend/index.js';
+import type { VmodClass } from '../../../transaction/modules/vmod.js';
 import { DIRECTOR_ITSELF, Group, membershipMethods } from './group.js';
 
 class Fallback extends Group {
   private current = 0;
 
   constructor(
-    set: BackendSet,
+    set: DirectorHome,
     name: string,
     private readonly isSticky: boolean,
   ) {
@@ -30,7 +35,7 @@ class Fallback extends Group {
     if (this.current >= this.members.length) this.current = 0;
   }
 
-  protected choose(context: VclContext): Director | undefined {
+  protected choose(context: Inquiry): Director | undefined {
     const index = this.nextHealthy(context, this.isSticky ? this.current : 0);
     if (index < 0) return undefined;
     this.current = index;

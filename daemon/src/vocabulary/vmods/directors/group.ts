@@ -1,4 +1,9 @@
-import { Director, healthLabel, type HealthReport } from '../../../services/backend/index.js';
+import {
+  Director,
+  healthLabel,
+  type HealthReport,
+  type Inquiry,
+} from '../../../services/backend/index.js';
 import type { VclContext, VmodFunction } from '../../../transaction/modules/vmod.js';
 
 export interface Member {
@@ -35,12 +40,12 @@ export abstract class Group extends Director {
     return this.members.map(({ director }) => director);
   }
 
-  protected judgeHealth(context?: VclContext): boolean {
+  protected judgeHealth(context?: Inquiry): boolean {
     return this.members.some(({ director }) => director.isHealthy(context));
   }
 
   /** The index of the first healthy member from `start` on, going round once; or -1. */
-  protected nextHealthy(context: VclContext, start: number): number {
+  protected nextHealthy(context: Inquiry, start: number): number {
     const { members } = this;
     for (let step = 0; step < members.length; step++) {
       const index = (start + step) % members.length;

@@ -5,7 +5,7 @@ import { shard } from './shard.js';
 import { shardParam } from './shard-param.js';
 import { hash, random } from './weighted.js';
 
-export const directors: Vmod = {
+export const directorsModule: Vmod = {
   name: 'directors',
   classes: [roundRobin, fallback, random, hash, shard, shardParam],
   functions: [

@@ -1,5 +1,5 @@
-import type { Director, HealthReport } from '../../../services/backend/index.js';
-import type { VclContext, VmodClass } from '../../../transaction/modules/vmod.js';
+import type { Director, HealthReport, Inquiry } from '../../../services/backend/index.js';
+import type { VmodClass } from '../../../transaction/modules/vmod.js';
 import { DIRECTOR_ITSELF, Group, membershipMethods } from './group.js';
 
 class RoundRobin extends Group {
@@ -9,7 +9,7 @@ class RoundRobin extends Group {
     return this.reportMembers('Weight', () => ({ cell: '-', details: {} }));
   }
 
-  protected choose(context: VclContext): Director | undefined {
+  protected choose(context: Inquiry): Director | undefined {
     const index = this.nextHealthy(context, this.next);
     if (index < 0) return undefined;
     this.next = index + 1;

@@ -1,9 +1,14 @@
-import { Director, healthLabel, type HealthReport } from '../../../services/backend/index.js';
+import {
+  Director,
+  healthLabel,
+  type HealthReport,
+  type Inquiry,
+} from '../../../services/backend/index.js';
 import { perTask, type VclContext } from '../../../transaction/modules/vmod.js';
 import { applyChanges, type ShardChange } from './shard-changes.js';
 import { logShardDebug, logShardError, logShardNotice } from './shard-log.js';
-import { DEFAULT_CHOICE, keyFor, type Choice, type ShardParam } from './shard-param.js';
-import { identOf, MAX_RING_POINTS, pointsOf, ShardRing, type ShardMember } from './shard-ring.js';
+import { type Choice, DEFAULT_CHOICE, keyFor, type ShardParam } from './shard-param.js';
+import { identOf, MAX_RING_POINTS, pointsOf, type ShardMember, ShardRing } from './shard-ring.js';
 
 export const DEFAULT_REPLICAS = 67;
 const DebugFlag = { lookups: 1, ring: 2 } as const;
@@ -48,7 +53,7 @@ export class ShardDirector extends Director {
     lazyPreferences(context).set(this, { ...preference, param });
   }
 
-  chooseNow(context: VclContext, preference?: Preference): Director | undefined {
+  chooseNow(context: Inquiry, preference?: Preference): Director | undefined {
     const lazy = lazyPreferences(context).get(this);
     const base = preference?.param?.choice(context) ?? {
       ...((lazy?.param ?? this.param)?.choice(context) ?? DEFAULT_CHOICE),
@@ -92,11 +97,11 @@ export class ShardDirector extends Director {
     return this.ring.members.map(({ director }) => director);
   }
 
-  protected judgeHealth(context?: VclContext): boolean {
+  protected judgeHealth(context?: Inquiry): boolean {
     return this.ring.members.some(({ director }) => director.isHealthy(context));
   }
 
-  protected choose(context: VclContext): Director | undefined {
+  protected choose(context: Inquiry): Director | undefined {
     return this.chooseNow(context);
   }
 
@@ -118,7 +123,7 @@ export class ShardDirector extends Director {
     return members.length > 0;
   }
 
-  private pick(context: VclContext, choice: Choice): ShardMember | undefined {
+  private pick(context: Inquiry, choice: Choice): ShardMember | undefined {
     const { members } = this.ring;
     if (members.length === 0) return void logShardError(context, this.name, 'no backends');
     const alt = Math.min(choice.alt, members.length - 1);
@@ -147,16 +152,16 @@ export class ShardDirector extends Director {
 
   /** Whether to spare a member that is ramping up, or to keep its alternative's cache warm. */
   private divert(
-    { worker, now }: VclContext,
+    { now }: Inquiry,
     choice: Choice,
     chosen: ShardMember,
     alternative: ShardMember,
   ): boolean {
     const warmup = choice.warmup === -1 ? this.warmup : choice.warmup;
     const left = choice.rampup ? this.rampupLeft(chosen, now) : 0;
-    if (left === 0) return warmup > 0 && worker.random.fineFraction() <= warmup;
+    if (left === 0) return warmup > 0 && this.set.services.random.fineFraction() <= warmup;
     if (this.rampupLeft(alternative, now) > 0) return false;
-    return worker.random.fineFraction() >= 1 - left / this.rampupOf(chosen);
+    return this.set.services.random.fineFraction() >= 1 - left / this.rampupOf(chosen);
   }
 
   private rampupOf(member: ShardMember): number {
@@ -168,12 +173,12 @@ export class ShardDirector extends Director {
     return rampup > 0 ? Math.max(0, member.director.lastChange + rampup - now) : 0;
   }
 
-  private lookUp(context: VclContext, key: number): number {
+  private lookUp(context: Inquiry, key: number): number {
     const index = this.ring.indexOf(key);
     if (this.debugFlags & DebugFlag.lookups) {
       const { host } = this.ring.points[index];
       const found = `lookup key ${key.toString(16)} idx ${index} host ${host}`;
-      logShardDebug(context, found);
+      logShardDebug(context, this.set.services.log, found);
     }
     return index;
   }
@@ -182,7 +187,7 @@ export class ShardDirector extends Director {
     this.ring.points.forEach(({ key, host }, index) => {
       const point = `{point = ${key.toString(16).padStart(8)}, host = ${String(host).padStart(2)}}`;
       const place = `hashcircle[${String(index).padStart(5)}]`;
-      logShardDebug(context, `${place} = ${point}`);
+      logShardDebug(context, this.set.services.log, `${place} = ${point}`);
     });
   }
 }

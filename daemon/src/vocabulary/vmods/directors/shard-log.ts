@@ -1,4 +1,5 @@
-import { Tag } from '../../../facts/telemetry/writer.js';
+import { type Log, Tag } from '../../../facts/telemetry/writer.js';
+import type { Inquiry } from '../../../services/backend/index.js';
 import type { VclContext } from '../../../transaction/modules/vmod.js';
 
 function about(name: string, message: string): string {
@@ -9,7 +10,7 @@ export function failShard(context: VclContext, name: string, message: string): n
   context.fail(about(name, message));
 }
 
-export function logShardError(context: VclContext, name: string, message: string): void {
+export function logShardError(context: Inquiry, name: string, message: string): void {
   context.log.text(Tag.Error, about(name, message));
 }
 
@@ -18,6 +19,6 @@ export function logShardNotice(context: VclContext, name: string, message: strin
 }
 
 /** These belong to no transaction. In `vcl_init` the task's own log has none, and keeps the order. */
-export function logShardDebug({ worker, log, request, fetch }: VclContext, message: string): void {
-  (request || fetch ? worker.log : log).text(Tag.Debug, `vmod_directors: shard: ${message}`);
+export function logShardDebug({ log, url }: Inquiry, workerLog: Log, message: string): void {
+  (url === undefined ? log : workerLog).text(Tag.Debug, `vmod_directors: shard: ${message}`);
 }

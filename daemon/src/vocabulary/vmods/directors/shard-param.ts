@@ -1,3 +1,5 @@
+import { sha256 } from '../../../base/sha256.js';
+import type { Inquiry } from '../../../services/backend/index.js';
 import {
   perTask,
   perVcl,
@@ -74,10 +76,10 @@ export function parseChoice(
   return Object.fromEntries(given.filter(([, value]) => value !== undefined));
 }
 
-export function keyFor({ fetch, request }: VclContext, { by, key }: Choice): number {
+export function keyFor({ fetchKey, url }: Inquiry, { by, key }: Choice): number {
   if (by === 'KEY' || by === 'BLOB') return key;
-  if (by === 'HASH' && fetch) return fetch.digest().readUInt32BE();
-  return keyOf(fetch?.bereq.url ?? request?.req.url ?? '');
+  if (by === 'HASH' && fetchKey !== undefined) return sha256(fetchKey).readUInt32BE();
+  return keyOf(url ?? '');
 }
 
 const taskChoices = perTask(() => new Map<ShardParam, Partial<Choice>>());
@@ -95,7 +97,7 @@ export class ShardParam {
     return paramsByBlob(context).get(blob);
   }
 
-  choice(context: VclContext): Choice {
+  choice(context: Inquiry): Choice {
     return { ...DEFAULT_CHOICE, ...this.shared, ...taskChoices(context).get(this) };
   }
 

@@ -1,19 +1,19 @@
-import type { Director, HealthReport } from '../../../services/backend/index.js';
-import type { VclContext, VmodClass } from '../../../transaction/modules/vmod.js';
-import { DIRECTOR_ITSELF, Group, membershipMethods, type Member } from './group.js';
+import type { Director, HealthReport, Inquiry } from '../../../services/backend/index.js';
+import type { VmodClass } from '../../../transaction/modules/vmod.js';
+import { DIRECTOR_ITSELF, Group, type Member, membershipMethods } from './group.js';
 import { KEY_RANGE, keyOf } from './key.js';
 
 /** Shares the range from 0 to 1 among its healthy members, by weight. */
 class Weighted extends Group {
-  memberAt(context: VclContext, fraction: number): Director | undefined {
+  memberAt(context: Inquiry, fraction: number): Director | undefined {
     const healthy = this.members.filter(({ director }) => director.isHealthy(context));
     const point = fraction * totalWeight(healthy);
     let reach = 0;
     return healthy.find(({ weight }) => point < (reach += weight))?.director;
   }
 
-  protected choose(context: VclContext): Director | undefined {
-    return this.memberAt(context, context.worker.random.fraction());
+  protected choose(context: Inquiry): Director | undefined {
+    return this.memberAt(context, this.set.services.random.fraction());
   }
 }
 

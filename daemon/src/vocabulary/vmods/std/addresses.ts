@@ -54,7 +54,7 @@ export function toAddress(
 ): InternetAddress | Suspension<InternetAddress> {
   if (fallback === null) context.fail('std.ip: invalid fallback');
   if (!context.workspace.allocate(ADDRESS_BYTES)) context.fail('std.ip: insufficient workspace');
-  const { network } = context.worker.host;
+  const { network } = context.services.host;
   const endpoint = endpointOf(text, defaultService ?? '80');
   const isAllowed = endpoint && (mayResolve || /^\d*$/.test(endpoint.service));
   const numeric = isAllowed ? numericAddress(network, endpoint) : undefined;

@@ -1,21 +1,22 @@
-import type { Director } from '../../../services/backend/index.js';
 import { type InternetAddress, SystemError } from '../../../base/host/index.js';
-import type { Message } from '../../../protocols/http/message.js';
-import { fetchOf, requestOf } from '../../variables/definition.js';
 import { Tag } from '../../../facts/telemetry/writer.js';
-import type { SubroutineValue } from '../../../language/runtime/calls.js';
-import { ban } from '../../operations/operations.js';
+import type { Message } from '../../../protocols/http/message.js';
+import type { Director } from '../../../services/backend/index.js';
 import {
   perTask,
+  type SubroutineValue,
   Suspension,
   type VclContext,
   type VmodFunction,
 } from '../../../transaction/modules/vmod.js';
+import { rollBackFromVcl } from '../../../transaction/request/response-start.js';
+import { ban } from '../../operations/operations.js';
+import { fetchOf, requestOf } from '../../variables/definition.js';
 
 const lastBan = perTask((): { error?: string } => ({}));
 
 function rollBack(context: VclContext, { kind }: Message): void {
-  if (kind === 'req' || kind === 'resp') requestOf(context).rollBackFromVcl();
+  if (kind === 'req' || kind === 'resp') rollBackFromVcl(requestOf(context));
   else fetchOf(context).rollBack();
 }
 
@@ -44,7 +45,7 @@ export const CONTROL_FUNCTIONS: readonly VmodFunction[] = [
   {
     signature: 'STRING socketstatus(SOCKET socket)',
     help: 'The state of a listen socket, such as `socket.a0`: `open`, `grace`, `closed` or `cooling`.',
-    call: ({ worker }, { name }: { name: string }) => worker.sockets.stateOf(name),
+    call: ({ services }, { name }: { name: string }) => services.sockets.stateOf(name),
   },
   {
     signature: 'VOID log(STRANDS s)',
@@ -61,7 +62,7 @@ export const CONTROL_FUNCTIONS: readonly VmodFunction[] = [
   {
     signature: 'BOOL syntax(REAL)',
     help: 'Whether the VCL is of that version or a later one.',
-    call: ({ vcl }, version: number) => Math.round(version * 10) <= vcl.compiled.syntax,
+    call: ({ vcl }, version: number) => Math.round(version * 10) <= vcl.syntax,
   },
   {
     signature: 'BOOL cache_req_body(BYTES size)',
@@ -77,7 +78,7 @@ export const CONTROL_FUNCTIONS: readonly VmodFunction[] = [
     signature: 'VOID late_100_continue(BOOL late)',
     help: 'Holds `100 Continue` back until the body is needed.',
     onlyIn: ['recv'],
-    call: (context, isLate: boolean) => (requestOf(context).continuesLate = isLate),
+    call: (context, isLate: boolean) => (requestOf(context).settings.continuesLate = isLate),
   },
   {
     signature: 'VOID set_ip_tos(INT tos)',
@@ -107,7 +108,7 @@ export const CONTROL_FUNCTIONS: readonly VmodFunction[] = [
     help: 'Calls a subroutine, and gives the time that it took.',
     suspends: true,
     call(context, subroutine: SubroutineValue) {
-      const { clock } = context.worker.host;
+      const { clock } = context.services.host;
       const startedAt = clock.monotonic();
       return subroutine.call(context, () => clock.monotonic() - startedAt);
     },

@@ -49,8 +49,8 @@ function parseInteger(text: string): Converted {
   return typeof value !== 'number' ? value : Number.isInteger(value) ? value + 0 : undefined;
 }
 
-function parseTime(text: string, { worker }: VclContext): Converted {
-  const date = parseDate(text, worker.parameters.feature.http_date_postel);
+function parseTime(text: string, { services }: VclContext): Converted {
+  const date = parseDate(text, services.parameters.feature.http_date_postel);
   const seconds = parseReal(text);
   // To Varnish, the time 0 means that there is none.
   return date || (typeof seconds === 'number' && seconds > 0 ? seconds : undefined);

@@ -4,7 +4,7 @@ import { CONVERSIONS } from './conversions.js';
 import { STRING_FUNCTIONS } from './strings.js';
 import { SYSTEM_FUNCTIONS } from './system.js';
 
-export const std: Vmod = {
+export const stdModule: Vmod = {
   name: 'std',
   functions: [...CONVERSIONS, ...STRING_FUNCTIONS, ...SYSTEM_FUNCTIONS, ...CONTROL_FUNCTIONS],
 };

@@ -21,7 +21,7 @@ function contentsOf(
   if (path === undefined) return undefined;
   const files = filesRead(context);
   if (!files.has(path)) {
-    const bytes = unlessUnreadable(() => context.worker.host.files.read(toHostPath(path)));
+    const bytes = unlessUnreadable(() => context.services.host.files.read(toHostPath(path)));
     // A string ends at its first NUL.
     if (bytes) files.set(path, { bytes, text: bytes.toString('latin1').split('\0', 1)[0] });
   }
@@ -42,14 +42,14 @@ export const SYSTEM_FUNCTIONS: readonly VmodFunction[] = [
   {
     signature: 'BOOL file_exists(STRING path)',
     help: 'Whether there is such a file now.',
-    call: ({ worker }, path: string = '') =>
-      unlessUnreadable(() => worker.host.files.status(toHostPath(path))) !== undefined,
+    call: ({ services }, path: string = '') =>
+      unlessUnreadable(() => services.host.files.status(toHostPath(path))) !== undefined,
   },
   {
     signature: 'STRING getenv(STRING name)',
     help: 'An environment variable of the daemon, or unset.',
-    call({ worker }, name: string = '') {
-      const { environment } = worker.host.processes;
+    call({ services }, name: string = '') {
+      const { environment } = services.host.processes;
       const value = Object.hasOwn(environment, name) ? environment[name] : undefined;
       return value && Buffer.from(value).toString('latin1');
     },
@@ -57,19 +57,19 @@ export const SYSTEM_FUNCTIONS: readonly VmodFunction[] = [
   {
     signature: 'VOID syslog(INT priority, STRANDS s)',
     help: 'Sends a line to syslog, if it fits in the workspace. `priority` is a facility plus a level.',
-    call({ worker, workspace }, priority: number, text: string) {
-      if (borrow(workspace, text.length + 1)) worker.host.processes.syslog(priority, text);
+    call({ services, workspace }, priority: number, text: string) {
+      if (borrow(workspace, text.length + 1)) services.host.processes.syslog(priority, text);
     },
   },
   {
     signature: 'TIME now()',
     help: 'The time at this moment, unlike `now`.',
-    call: ({ worker }) => worker.host.clock.now(),
+    call: ({ services }) => services.host.clock.now(),
   },
   {
     signature: 'REAL random(REAL lo, REAL hi)',
     help: 'A random number between the two. Not fit for secrets.',
-    call: ({ worker }, low: number, high: number) =>
-      worker.random.fineFraction() * (high - low) + low,
+    call: ({ services }, low: number, high: number) =>
+      services.random.fineFraction() * (high - low) + low,
   },
 ];

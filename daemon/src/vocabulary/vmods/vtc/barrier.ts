@@ -11,7 +11,7 @@ import { Suspension, type VclContext } from '../../../transaction/modules/vmod.j
 function addressOf(context: VclContext, text: string): SocketAddress {
   if (isUnixPath(text)) return { family: 'unix', path: text };
   try {
-    return resolveEndpoint(context.worker.host.network, text, '0')[0];
+    return resolveEndpoint(context.services.host.network, text, '0')[0];
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;
     return context.fail(`Barrier connection failed: ${error.message}`);
@@ -24,7 +24,7 @@ export function syncWithBarrier(
   text: string = '',
   timeoutSeconds: number,
 ): Suspension<void> {
-  const { clock, network } = context.worker.host;
+  const { clock, network } = context.services.host;
   context.log.text(Tag.Debug, `barrier_sync("${text}")`);
   const address = addressOf(context, text);
   return new Suspension((resume, fail) => {

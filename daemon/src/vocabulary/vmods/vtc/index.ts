@@ -30,16 +30,16 @@ function structureBytes(letters: string = ''): number {
 
 function panic(context: VclContext, message: string): Suspension<void> {
   const task = context.request ?? context.fetch;
-  const url = context.request?.req.url ?? context.fetch?.bereq.url;
+  const url = context.request?.req.url ?? context.url;
   const where = task ? `, transaction ${task.id}, url ${url}` : '';
-  context.worker.panic(
+  context.services.panic(
     `Panic from VCL:\n  PANIC: ${message}\nIn vcl_${context.subroutine} of ${context.vcl.name}${where}`,
   );
   // A simulated worker returns from its own death, and must do no more.
   return new Suspension(() => {});
 }
 
-export const vtc: Vmod = {
+export const vtcModule: Vmod = {
   name: 'vtc',
   functions: [
     {
@@ -52,8 +52,8 @@ export const vtc: Vmod = {
       signature: 'VOID sleep(DURATION)',
       help: 'Waits, while other requests go on.',
       suspends: true,
-      call: ({ worker }, seconds: number) =>
-        new Suspension<void>((resume) => worker.host.clock.after(Math.max(seconds, 0), resume)),
+      call: ({ services }, seconds: number) =>
+        new Suspension<void>((resume) => services.host.clock.after(Math.max(seconds, 0), resume)),
     },
     {
       signature: 'VOID panic(STRANDS)',

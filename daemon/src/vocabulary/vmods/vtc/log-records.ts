@@ -15,7 +15,7 @@ export const LOG_FUNCTIONS: readonly VmodFunction[] = [
       const tag = findTag(name);
       if (typeof tag === 'string') context.fail(`No such tag: ${name}`);
       if (id < 0 || id > LARGEST_INT) context.fail('id out of bounds');
-      context.worker.log.record(id, side, tag, text);
+      context.services.log.record(id, side, tag, text);
     },
   },
   {
@@ -25,7 +25,8 @@ export const LOG_FUNCTIONS: readonly VmodFunction[] = [
       for (const line of dump.split(/[\r\n]+/)) {
         const [, id, name = '', side, text = ''] = LOG_LINE.exec(line) ?? [];
         const tag = findTag(name);
-        if (typeof tag !== 'string') context.worker.log.record(Number(id), side as Side, tag, text);
+        if (typeof tag !== 'string')
+          context.services.log.record(Number(id), side as Side, tag, text);
       }
     },
   },

@@ -8,7 +8,7 @@ const WHICH = 'ENUM {client, backend, session, thread}';
 const LONGEST_DUMP_BYTES = 1024;
 
 const threadWorkspace = perTask(
-  ({ worker }) => new Workspace('wrk', worker.parameters.workspace_thread),
+  ({ services }: VclContext) => new Workspace('wrk', services.parameters.workspace_thread),
 );
 const snapshots = perTask(() => new Map<Workspace, number>());
 

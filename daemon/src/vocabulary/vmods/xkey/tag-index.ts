@@ -1,4 +1,4 @@
-import type { CachedObject, CacheObserver, Row } from '../../../services/cache/index.js';
+import type { ObjectHandle, CacheObserver, Row } from '../../../services/cache/index.js';
 import type { Head } from '../../../protocols/http/head.js';
 import type { CounterValues } from '../../../facts/telemetry/writer.js';
 
@@ -13,7 +13,7 @@ export function splitTags(text: string): Set<string> {
   return new Set(text.split(/[ \t,]+/).filter(Boolean));
 }
 
-function tagsOf({ head }: CachedObject): Set<string> {
+function tagsOf({ head }: ObjectHandle): Set<string> {
   return splitTags([...head.getAll('xkey'), ...head.getAll('x-hashtwo')].join(' '));
 }
 
@@ -31,7 +31,7 @@ export class TagIndex implements CacheObserver {
   constructor(private readonly counters: CounterValues<'XKEY'>) {}
 
   /** For an object that is not in the index yet. Each is tested against many purges in a row. */
-  hasAny(object: CachedObject, wanted: readonly string[]): boolean {
+  hasAny(object: ObjectHandle, wanted: readonly string[]): boolean {
     if (this.lastTested?.head !== object.head) {
       this.lastTested = { head: object.head, tags: tagsOf(object) };
     }
@@ -44,13 +44,13 @@ export class TagIndex implements CacheObserver {
     return typeof rows === 'number' ? [rows] : [...rows];
   }
 
-  published(object: CachedObject): void {
+  published(object: ObjectHandle): void {
     const tags = tagsOf(object);
     for (const tag of tags) this.link(tag, object.row);
     if (tags.size > 0) this.count('g_oc_bytes', ENTRY_BYTES);
   }
 
-  removed(object: CachedObject): void {
+  removed(object: ObjectHandle): void {
     let wasLinked = false;
     for (const tag of tagsOf(object)) wasLinked = this.unlink(tag, object.row) || wasLinked;
     if (wasLinked) this.count('g_oc_bytes', -ENTRY_BYTES);

@@ -1,4 +1,4 @@
-import type { Lifetime, Row } from '../../../services/cache/index.js';
+import type { Remainder, Row } from '../../../services/cache/index.js';
 import { perWorker, type VclContext, type Vmod } from '../../../transaction/modules/vmod.js';
 import { splitTags, TagIndex } from './tag-index.js';
 
@@ -14,9 +14,9 @@ const usageOf = perWorker((): Usage => ({ vclCount: 0 }));
 function load(context: VclContext): void {
   const usage = usageOf(context);
   if (usage.vclCount++ > 0) return;
-  const counters = context.worker.counters.create('XKEY');
+  const counters = context.services.counters.create('XKEY');
   usage.index = new TagIndex(counters.values);
-  const stopObserving = context.worker.cache.observe(usage.index);
+  const stopObserving = context.services.cache.observe(usage.index);
   usage.close = () => {
     stopObserving();
     counters.remove();
@@ -36,9 +36,13 @@ function rowsWith(context: VclContext, tags: readonly string[]): Row[] {
   return tags.flatMap((tag) => index?.rowsWith(tag) ?? []);
 }
 
-function overtakeFetches(context: VclContext, tags: readonly string[], remaining?: Lifetime): void {
+function overtakeFetches(
+  context: VclContext,
+  tags: readonly string[],
+  remaining?: Remainder,
+): void {
   const { index } = usageOf(context);
-  context.worker.cache.overtakeFetches({
+  context.services.cache.overtakeFetches({
     strikes: (object) => index?.hasAny(object, tags) === true,
     remaining,
     orderedBy: context.log.id,
@@ -47,7 +51,7 @@ function overtakeFetches(context: VclContext, tags: readonly string[], remaining
 
 function purge(context: VclContext, keys = ''): number {
   const tags = [...splitTags(keys)];
-  const { cache } = context.worker;
+  const { cache } = context.services;
   const rows = rowsWith(context, tags);
   for (const row of new Set(rows)) cache.visit(row, (object) => cache.invalidate(object));
   overtakeFetches(context, tags);
@@ -57,7 +61,7 @@ function purge(context: VclContext, keys = ''): number {
 function softPurge(context: VclContext, keys = ''): number {
   const tags = [...splitTags(keys)];
   const now = context.request?.startedAt ?? context.now;
-  const { cache } = context.worker;
+  const { cache } = context.services;
   const remaining = { ttl: 0, grace: -1, keep: -1, now };
   let count = 0;
   for (const row of new Set(rowsWith(context, tags))) {
@@ -71,7 +75,7 @@ function softPurge(context: VclContext, keys = ''): number {
   return count;
 }
 
-export const XKEY: Vmod = {
+export const xkeyModule: Vmod = {
   name: 'xkey',
   events: { load, discard },
   functions: [
