@@ -9,6 +9,7 @@ export * from './facts/telemetry/index.js';
 export * from './base/bytes.js';
 export * from './base/once.js';
 export * from './base/version.js';
+export * from './base/regex/regex.js';
 export { matchesGlob } from './base/glob.js';
 export { LIMITS as VCL_LIMITS } from './language/limits.js';
 export { CompileError as VclCompileError } from './language/source/diagnostics.js';

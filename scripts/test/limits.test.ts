@@ -18,6 +18,7 @@ const NOT_LIMITS = [
     'MOST_V8_STEPS',
     'MOST_PATHS',
     'LONGEST_PATTERN',
+    'LONGEST_COUNTED_RUN',
     'MOST_GROUPS',
     'MOST_PARTS',
     'MOST_MARKERS',

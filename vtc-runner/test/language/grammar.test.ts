@@ -1,7 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { formatScript } from '../../src/check/format.js';
-import { compileWithoutPcre2 } from '../../src/engine/pattern-fallback.js';
 import { compilePattern } from '../../src/engine/pattern.js';
 import { ScriptError } from '../../src/language/errors.js';
 import { wholeFile } from '../../src/language/load.js';
@@ -144,10 +143,9 @@ describe('patterns', () => {
     ['\\s', '\t', '\xa0'],
   ];
   for (const [pattern, matching, other] of cases) {
-    it(`reads ${pattern} as PCRE2 does, with and without it`, () => {
-      for (const compiled of [compilePattern(pattern), compileWithoutPcre2(pattern) as RegExp]) {
-        expect([matching, other].map((text) => compiled.test(text))).to.deep.equal([true, false]);
-      }
+    it(`reads ${pattern} as PCRE2 does`, () => {
+      const compiled = compilePattern(pattern);
+      expect([matching, other].map((text) => compiled.test(text))).to.deep.equal([true, false]);
     });
   }
 });

@@ -1,69 +1,55 @@
-// Random regular expressions, on both sides of the border between V8's engine and PCRE2.
+// Random regular expressions, on both sides of the borders between V8, PCRE2 and our matcher.
 import fc from 'fast-check';
 
 const pick = fc.constantFrom;
+const words = (text: string) => text.trim().split(/\s+/);
 
 const character = pick(
-  ...['a', 'a', 'b', 'b', 'A', '1', '/', '-', ' ', '.', '.', '\\.', '\\n', '\\x41', '\\d', '\\D'],
-  ...[
-    '\\w',
-    '\\W',
-    '\\s',
-    '\\S',
-    '[ab]',
-    '[^a]',
-    '[a-c]',
-    '[^\\s/]',
-    '[]a]',
-    '[a-]',
-    '[Z-a]',
-    ']',
-    '}',
-  ],
-  ...[
-    '[[:upper:]]',
-    '[^[:alpha:]]',
-    '[[:space:]1]',
-    '[\\W1]',
-    '\\h',
-    '\\R',
-    '\xe9',
-    '[\\xc0-\\xff]',
-  ],
+  ...[' ', '\xe9', '\xc9', '[\xe0-\xef]'],
+  ...words(String.raw`
+    a a a a b b b A 1 / - . . . \. \n \x41 \x{e9} \101 \0 \cJ \d \D \w \W \s \S \h \H \v \V \N ] }
+    [ab] [^a] [a-c] [^\s/] []a] [a-] [Z-a] [\W1] [\xc0-\xff] [\Qa-\E1] \Qa.\E \p{Lu} \PL
+    [[:upper:]] [^[:alpha:]] [[:^lower:]] [[:space:]1] [[:word:]]
+  `),
 );
 const assertion = fc.oneof(
-  pick('^', '^', '$', '$', '\\b', '\\B', '\\A', '\\z', '\\Z', '(?=ab)', '(?!a|b)'),
+  pick(...words(String.raw`^ ^ $ $ \b \B \A \z \Z \K (?<=ab|\n) (?<!(a)b) (?<=(?:a|b){2})`)),
   fc
-    .tuple(
-      pick('(?=', '(?!', '(?<=', '(?<!'),
-      character.filter((one) => one !== '\\R'),
-    )
+    .tuple(pick('(?=', '(?!', '(?<=', '(?<!'), character)
     .map(([opening, one]) => `${opening}${one})`),
 );
-const repeat = pick('', '', '', '', '*', '+', '?', '*?', '+?', '??', '{2}', '{1,2}', '{0,}', '*+');
+const setting = pick(...words('(?i) (?-i) (?m) (?s) (?x) (?U) (?n) (?#a)'));
+const other = pick(...words(String.raw`\1 \1 \2 \g{1} \k<n> \R`));
+const opening = pick(...words('( ( ( ( (?: (?: (?i: (?<n> (?> (?= (?!'));
+const repeat = fc.oneof(
+  fc.constant(''),
+  pick(...words('* * + + ? ? *? +? ?? {0} {2} {1,2} {0,2}? {2,} *+ ++ ?+')),
+);
+
+const joined = (...parts: fc.Arbitrary<string>[]) => fc.tuple(...parts).map((all) => all.join(''));
 
 const grammar = fc.letrec<Record<string, string>>((of) => ({
   piece: fc.oneof(
-    { maxDepth: 2 },
-    { weight: 6, arbitrary: fc.tuple(character, repeat).map((parts) => parts.join('')) },
-    { weight: 1, arbitrary: assertion },
-    {
-      weight: 2,
-      arbitrary: fc
-        .tuple(pick('(', '(', '(?:'), of('branches'), pick(')', ')', ')?', ')??', ')*', ')+'))
-        .map((parts) => parts.join('')),
-    },
+    { maxDepth: 3 },
+    { weight: 12, arbitrary: joined(character, repeat) },
+    { weight: 2, arbitrary: assertion },
+    { weight: 1, arbitrary: fc.oneof(setting, joined(other, repeat)) },
+    { weight: 6, arbitrary: joined(opening, of('branches'), fc.constant(')'), repeat) },
   ),
   sequence: fc.array(of('piece'), { maxLength: 3 }).map((pieces) => pieces.join('')),
   branches: fc.array(of('sequence'), { minLength: 1, maxLength: 2 }).map((list) => list.join('|')),
 }));
 
-export const pattern = fc
-  .tuple(pick('', '', '(?i)'), grammar.branches)
-  .map((parts) => parts.join(''));
+export const pattern = joined(pick('', '', '', '(?i)', '(?m)', '(?s)'), grammar.branches);
+
+/** Mostly faulty. */
+export const soup = fc.string({
+  unit: pick(...' \naa1-^$.*+?|(){},[[]]:\\\\bdx=#0QEck8', '(?', '(?<', '[:alpha:]', '(?x)', '{1}'),
+  maxLength: 8,
+});
 
 export const subject = fc.string({
-  unit: pick(...'aaabbAB1/.- \n\r_]\xe9\xc9\xa0\x85'),
+  unit: pick(...'aaaabbbAB1/.- \n\n\r_]\0\xe9\xc9\xa0\x85\xff'),
   maxLength: 10,
 });
 

@@ -1,14 +1,11 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createParameters } from '../../../src/facts/tables/parameters.js';
-import {
-  compileRegex,
-  Regex,
-  RegexLimitError,
-  RegexSyntaxError,
-} from '../../../src/base/regex/regex.js';
-import { translate } from '../../../src/base/regex/translate.js';
-import { pattern, replacement, subject } from './patterns.js';
+import { Matcher } from '../../../src/base/regex/matcher.js';
+import { parse } from '../../../src/base/regex/parse.js';
+import { assemble } from '../../../src/base/regex/program.js';
+import { compileRegex, RegexLimitError, RegexSyntaxError } from '../../../src/base/regex/regex.js';
+import { pattern, replacement, soup, subject } from './patterns.js';
 import { setUp } from '../../language/support.js';
 
 const { host } = setUp().world;
@@ -29,13 +26,47 @@ describe('regular expressions without libpcre2', () => {
     );
   });
 
-  it('refuse a pattern that could backtrack without bound, and say why', () => {
-    expect(() => compile('(a+)+$')).to.throw(RegexSyntaxError, 'needs libpcre2-8');
+  it('take repeated groups, and keep what the last round captured', () => {
+    const domain = compile('^(.*\\.)*example\\.com$');
+    expect(domain.test('a.b.example.com')).to.equal(true);
+    expect(domain.test('badexample.com')).to.equal(false);
+    expect(compile('(?:(a)|(b))+').replace('ab', '\\1\\2', false)).to.equal('ab');
+    expect(compile('(a|)*').replace('aab', '<\\1>', false)).to.equal('<>b');
   });
 
-  it('refuse a pattern that could take more than quadratic time', () => {
-    expect(() => compile('.*a.*b')).to.throw(RegexSyntaxError, 'needs libpcre2-8');
-    expect(() => compile('(?i)^[a-z]*A[a-z]*A[a-z]*1')).to.throw(RegexSyntaxError);
+  it('give up on a match that backtracks without end, and take the next', () => {
+    const domain = compile('^(.*\\.)*example\\.com$');
+    expect(() => domain.test(`${'a.'.repeat(60)}com`)).to.throw(RegexLimitError, 'match limit');
+    expect(domain.test('example.com')).to.equal(true);
+    expect(() => compile('^.*.*.*.*[xy]').test('a'.repeat(8000))).to.throw(RegexLimitError);
+  });
+
+  it('count the steps of all matches in one substitution together', () => {
+    const [regex, costly] = [compile('(a+)+c|b'), `${'a'.repeat(14)}b`];
+    expect(regex.replace(costly, '', true)).to.equal('a'.repeat(14));
+    expect(() => regex.replace(costly.repeat(400), '', true)).to.throw(RegexLimitError);
+  });
+
+  it('bound the memory of a match', () => {
+    const generous = { ...withoutLibrary, parameters: { ...parameters, pcre2_match_limit: 1e7 } };
+    const regex = compileRegex('^(a|b)*$', generous);
+    expect(regex.test('a'.repeat(100_000))).to.equal(true);
+    expect(() => regex.test('a'.repeat(2_000_000))).to.throw(RegexLimitError, 'heap limit');
+  });
+
+  it('spare the searches that PCRE2 spares', () => {
+    expect(compile('.*a.*b').test(`b${'xxxxxxxa'.repeat(200)}`)).to.equal(false);
+    expect(compile('^(.*\\.)*example\\.com$').test(`${'a.'.repeat(60)}org`)).to.equal(false);
+  });
+
+  it('say what is wrong with a pattern, or what only the library knows', () => {
+    for (const [text, cause] of [
+      ['a(b', 'a ")" is missing'],
+      ['(a(?1)?)', '(?1 is not known here. libpcre2-8, which knows more'],
+      ['('.repeat(100_000), 'nested too deeply'],
+      ['((a{2}){9999}){9999}', 'too large'],
+    ])
+      expect(() => compile(text)).to.throw(RegexSyntaxError, cause);
   });
 
   it('never fail later on a pattern that they took', () => {
@@ -53,38 +84,66 @@ describe('regular expressions with libpcre2', () => {
     if (!host.pcre2()) this.skip();
   });
 
-  it('mean the same on V8 as on PCRE2', () => {
-    const translatable = pattern.filter((text) => translate(text) !== undefined);
+  // PCRE2's shortcuts have faults of their own, so the reference takes none.
+  const PLAIN = '(*NO_AUTO_POSSESS)(*NO_START_OPT)(*NO_DOTSTAR_ANCHOR)(*NO_JIT)';
+  const LIMITS = { matchLimit: 1e7, depthLimit: 1e7 };
+  const generous = { pcre2_match_limit: LIMITS.matchLimit, pcre2_depth_limit: LIMITS.depthLimit };
+  const natively = (text: string): any => host.pcre2()!.compile(PLAIN + text);
+  const loads = (text: string) => {
+    try {
+      return Boolean(compileRegex(text, withoutLibrary));
+    } catch (error) {
+      if (error instanceof RegexSyntaxError) return false;
+      throw error;
+    }
+  };
+  const valid = pattern.filter((text) => !('message' in natively(text)));
+  const subjects = fc.array(subject, { minLength: 8 });
+  // With a seed, since a rare pattern is too costly for either engine.
+  const RUNS = { numRuns: 2000, seed: 1 };
+
+  it('mean the same without it', () => {
     fc.assert(
-      fc.property(
-        translatable,
-        fc.array(subject, { minLength: 8 }),
-        replacement,
-        (text, subjects, by) => {
-          const engines = [
-            compileRegex(text, environment),
-            new Regex(text, undefined, environment),
-          ];
-          const [ours, theirs] = engines.map((regex) =>
-            subjects.map((each) => [
-              regex.test(each),
-              regex.replace(each, by, false),
-              regex.replace(each, by, true),
-            ]),
-          );
-          expect(ours).to.deep.equal(theirs);
-        },
-      ),
-      { numRuns: 1500 },
+      fc.property(valid, subjects, replacement, fc.boolean(), (text, all, by, ignoreCase) => {
+        const [ours, theirs] = [
+          compileRegex(text, { ...withoutLibrary, parameters: generous }, { ignoreCase }),
+          compileRegex(PLAIN + text, { host, parameters: generous }, { ignoreCase }),
+        ].map((regex) =>
+          all.map((each) => [
+            regex.test(each),
+            regex.replace(each, by, false),
+            regex.replace(each, by, true),
+          ]),
+        );
+        expect(ours).to.deep.equal(theirs);
+      }),
+      RUNS,
     );
   });
 
-  it('never translate what PCRE2 refuses', () => {
-    const soup = fc.string({ unit: fc.constantFrom(...'a1-^$.*+?|(){},[]:\\bdx='), maxLength: 7 });
-    for (const text of fc.sample(soup, 10_000).filter(translate)) {
-      expect(host.pcre2()?.compile(text), text).not.to.have.property('message');
-      expect(() => compileRegex(text, environment), text).not.to.throw();
+  it('have the same groups on our matcher, also where V8 takes the short subjects', () => {
+    fc.assert(
+      fc.property(valid, subjects, fc.boolean(), (text, all, notEmpty) => {
+        const [program, reference] = [assemble(parse(text, false)), natively(text)];
+        for (const each of all) {
+          const offsets = new Matcher(program, each, LIMITS.matchLimit).search(0, notEmpty);
+          while (offsets?.at(-1) === -1) offsets.pop();
+          expect(offsets).to.deep.equal(reference.match(each, 0, { ...LIMITS, notEmpty }));
+        }
+      }),
+      RUNS,
+    );
+  });
+
+  it('never load without it if it refuses them', () => {
+    for (const text of [...fc.sample(soup, 10_000), ...fc.sample(pattern, 1000)].filter(loads)) {
+      expect(natively(text), text).not.to.have.property('message');
     }
+  });
+
+  it('give bytes back where a shortcut of PCRE2 would not', () => {
+    expect(compileRegex('^.*\\R', environment).test('a\rb')).to.equal(true);
+    expect(compileRegex('^(\\S*\\h)+', environment).test('a\xa0')).to.equal(true);
   });
 
   it('hand PCRE2 the subjects on which V8 could take long', () => {

@@ -1,5 +1,4 @@
 import os from 'node:os';
-import { once } from '../../once.js';
 import type { Host } from '../host.js';
 import { NodeAccounts } from './accounts.js';
 import { NodeClock } from './clock.js';
@@ -49,6 +48,6 @@ export function createNodeHost(): Host {
     isSimulated: false,
     onAudit: () => undefined,
     discardMemory,
-    pcre2: once(loadPcre2),
+    pcre2: loadPcre2,
   };
 }

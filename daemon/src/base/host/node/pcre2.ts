@@ -10,6 +10,7 @@ import { koffi } from './koffi.js';
 import { addressOf, bind } from './libc.js';
 
 const CASELESS = 0x8;
+const NO_AUTO_POSSESS = 0x4000;
 const NOT_EMPTY = 0x4;
 const NO_JIT = 0x2000;
 const JIT_COMPLETE = 1;
@@ -17,6 +18,11 @@ const NO_MATCH = -1;
 const JIT_STACK_LIMIT = -46;
 /** Later groups still match, but are not reported. */
 const REPORTED_GROUPS = 100;
+/**
+ * PCRE2 stops a repeat from giving bytes back where it sees no use in that. Beside these, 10.42
+ * sees wrongly: `.*\R` misses a carriage return, and `\S*\h` a no-break space.
+ */
+const MISJUDGED = /\\[Rhv]|\)(?:[?*+]|\{[\d,]+\})\+/;
 
 const library = once(() => koffi().load('libpcre2-8.so.0'));
 
@@ -50,14 +56,18 @@ const setDepthLimit = native<[number, number]>('set_depth_limit', 'pointer, uint
 
 const unreachable = new FinalizationRegistry<number>(freeCode);
 
-/** Call it once for a process: the engine's own memory is never freed. */
-export function loadPcre2(): Pcre2 | undefined {
+const loading = once((): { engine?: Pcre2 } => {
   try {
     library();
   } catch {
-    return undefined;
+    return {};
   }
-  return new Engine();
+  return { engine: new Engine() };
+});
+
+/** One for the process, since its memory is never freed. A missing library is sought only once. */
+export function loadPcre2(): Pcre2 | undefined {
+  return loading().engine;
 }
 
 function describe(errorCode: number): string {
@@ -80,7 +90,8 @@ class Engine implements Pcre2 {
   compile(pattern: string, options?: Pcre2CompileOptions): Pcre2Pattern | Pcre2CompileError {
     const errorCode = new Int32Array(1);
     const errorOffset = new Uint32Array(2);
-    const flags = options?.ignoreCase ? CASELESS : 0;
+    const flags =
+      (options?.ignoreCase ? CASELESS : 0) | (MISJUDGED.test(pattern) ? NO_AUTO_POSSESS : 0);
     const text = Buffer.from(`${pattern}\0`, 'latin1');
     const code = compile(text, pattern.length, flags, errorCode, errorOffset, 0);
     if (code === 0) return { message: describe(errorCode[0]), offset: errorOffset[0] };

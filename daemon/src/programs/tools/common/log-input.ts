@@ -187,9 +187,7 @@ export class LogInput implements DaemonChoice {
   private get compilePattern(): PatternCompiler {
     return (pattern, ignoreCase) => {
       const environment = { host: this.host, parameters: REGEX_LIMITS };
-      // Compiled as given first, so that a fault's position is the user's.
-      const exact = compileRegex(pattern, environment);
-      const regex = ignoreCase ? compileRegex(`(?i)${pattern}`, environment) : exact;
+      const regex = compileRegex(pattern, environment, { ignoreCase });
       return { test: (subject) => matchesWithinLimits(regex, subject) };
     };
   }

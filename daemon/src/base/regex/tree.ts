@@ -1,0 +1,65 @@
+// What a pattern means. Its flags are worked into the nodes.
+import type { ByteSet } from './byte-set.js';
+
+export type Branches = readonly (readonly PatternNode[])[];
+
+export interface Group {
+  readonly kind: 'group';
+  readonly branches: Branches;
+  /** Of a group that captures. */
+  readonly number?: number;
+}
+
+export interface Repeat {
+  readonly kind: 'repeat';
+  readonly body: PatternNode;
+  readonly least: number;
+  readonly most: number;
+  readonly isLazy: boolean;
+}
+
+export interface Look {
+  readonly kind: 'look';
+  readonly branches: Branches;
+  readonly isNegated: boolean;
+  /** Of a look behind: how many bytes each branch matches. */
+  readonly widths?: readonly number[];
+}
+
+export type PatternNode =
+  | Group
+  | Repeat
+  | Look
+  | { readonly kind: 'byte'; readonly bytes: ByteSet }
+  | { readonly kind: 'anchor'; readonly anchor: keyof typeof ANCHORS }
+  | { readonly kind: 'atomic'; readonly body: PatternNode }
+  | { readonly kind: 'reference'; readonly to: number | string; readonly ignoresCase: boolean }
+  /** `\K`: the match is reported from here on. */
+  | { readonly kind: 'keep' };
+
+export interface PatternTree {
+  readonly root: Group;
+  readonly groupCount: number;
+  readonly groupNumbers: ReadonlyMap<string, number>;
+}
+
+/** Each as V8 spells it. */
+export const ANCHORS = {
+  start: '^',
+  end: '$',
+  lastLineEnd: '(?=\\n?$)',
+  lineStart: '(?<![^\\n]|\\n$)',
+  lineEnd: '(?![^\\n])',
+  wordEdge: '\\b',
+  noWordEdge: '\\B',
+};
+
+export function matchesEmpty(node: PatternNode): boolean {
+  if (node.kind === 'group') return node.branches.some((branch) => branch.every(matchesEmpty));
+  if (node.kind === 'repeat') return node.least === 0 || matchesEmpty(node.body);
+  return node.kind === 'atomic' ? matchesEmpty(node.body) : node.kind !== 'byte';
+}
+
+export function isAnchored({ branches }: Group): boolean {
+  return branches.every(([first]) => first?.kind === 'anchor' && first.anchor === 'start');
+}
