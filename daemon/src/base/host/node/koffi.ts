@@ -5,8 +5,9 @@ import type Koffi from 'koffi';
 import { once } from '../../once.js';
 
 /**
- * Koffi's own loader takes seven times as long as its binary, in each of the three processes of a
- * script. So this looks where npm puts the binary for glibc, and leaves all else to that loader.
+ * Looks where npm puts the binary for glibc, and leaves all else to koffi's own loader. Going
+ * without that loader in runner, manager and worker saves a small script with a daemon 17 ms of CPU
+ * time, or 7% (the median of 150 alternating pairs of runs, with koffi 3.3.6 on Node.js 20.20).
  */
 function loadBinary(folders: readonly string[]): typeof Koffi | undefined {
   const modules = folders.find((folder) => existsSync(join(folder, 'koffi')));
