@@ -1,4 +1,5 @@
 // Usage: npm run bench [-- NAME...], where each NAME is a file of bench/rows/.
+// With BASELINE=FOLDER, the rows of traffic also measure the vtcd of that built checkout.
 import { readdirSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { basename } from 'node:path';

@@ -29,7 +29,7 @@ export async function run(): Promise<Row[]> {
   for (const shape of SHAPES) {
     const rates = await compete(contest, (url) => h2load(url, shape));
     const work = `1 KiB hits, h2load ${shape}`;
-    rows.push(...rowsOf({ work, unit: 'requests/s', better: 'higher' }, rates));
+    rows.push(...rowsOf({ work, unit: 'requests/s', better: 'higher' }, rates, (rate) => rate));
   }
   return rows;
 }

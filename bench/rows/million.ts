@@ -1,7 +1,4 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
-import { execa } from 'execa';
 import { interleave, type Row } from '../row.js';
 import {
   askForEach,
@@ -11,16 +8,12 @@ import {
   withDaemon,
 } from '../support/capacity.js';
 import { ROUND_SECONDS, ROUNDS, WARM_UP_ROUNDS } from '../support/rivals.js';
-import { type Server, startOrigin, startVarnish, startVtcd, vclFor } from '../support/servers.js';
+import { type Daemon, startOrigin, startVarnish, startVtcd, vclFor } from '../support/servers.js';
 import { wrk } from '../support/wrk.js';
 
 export const title = '1.2 million cached objects of 1 KiB';
 
 const OBJECT_COUNT = 1_200_000;
-const VTCSTAT = [
-  process.execPath,
-  fileURLToPath(new URL('../../bin/vtcstat.cjs', import.meta.url)),
-];
 
 const VCL = `import std;
   sub vcl_recv {
@@ -45,14 +38,10 @@ const FIGURES = {
 
 type Figures = Record<keyof typeof FIGURES, number[]>;
 
-/** A daemon under test, and the command that reads its counters. */
 class Subject {
   readonly url: string;
 
-  constructor(
-    readonly daemon: Server,
-    private readonly stat: readonly string[],
-  ) {
+  constructor(readonly daemon: Daemon) {
     this.url = `http://127.0.0.1:${daemon.port}/1/`;
   }
 
@@ -66,12 +55,8 @@ class Subject {
   }
 
   async untilHalfAreGone(): Promise<void> {
-    const [program, ...words] = this.stat;
-    const flags = ['-n', join(this.daemon.folder, 'work'), '-1', '-f', 'MAIN.n_object'];
-    for (let left = Infinity; left > OBJECT_COUNT / 2 + 10; await sleep(2000)) {
-      const { stdout } = await execa('nice', [program, ...words, ...flags]);
-      left = Number(stdout.split(/\s+/)[1]);
-    }
+    for (let left = Infinity; left > OBJECT_COUNT / 2 + 10; await sleep(2000))
+      left = await this.daemon.count('n_object');
   }
 }
 
@@ -108,15 +93,13 @@ export async function run(): Promise<Row[]> {
     vcl: vclFor(origin) + VCL,
     flags: ['-s', 'malloc,3g', '-p', 'ban_lurker_age=0'],
   };
-  const measureWith = (start: typeof startVtcd, stat: readonly string[]): Promise<Figures> =>
+  const measureWith = (start: typeof startVtcd): Promise<Figures> =>
     withDaemon(start, options, (daemon) =>
-      withDaemon(start, options, (twin) =>
-        measure(new Subject(daemon, stat), new Subject(twin, stat)),
-      ),
+      withDaemon(start, options, (twin) => measure(new Subject(daemon), new Subject(twin))),
     );
   try {
-    const ours = await measureWith(startVtcd, VTCSTAT);
-    const theirs = await measureWith(startVarnish, ['varnishstat']);
+    const ours = await measureWith(startVtcd);
+    const theirs = await measureWith(startVarnish);
     return (Object.keys(FIGURES) as (keyof Figures)[]).map((name) => {
       const [work, unit, better] = FIGURES[name];
       return {

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { type DaemonOptions, LOAD_CORE, type Server } from './servers.js';
+import { type Daemon, type DaemonOptions, LOAD_CORE } from './servers.js';
 
 export const MIB = 1024 * 1024;
 export const RANDOM_URLS = fileURLToPath(new URL('random-urls.lua', import.meta.url));
@@ -12,9 +12,9 @@ const NUMBERED_URLS = fileURLToPath(new URL('numbered-urls.lua', import.meta.url
 
 /** For measurements that take too much memory to have both daemons up at once. */
 export async function withDaemon<T>(
-  start: (options: DaemonOptions) => Promise<Server>,
+  start: (options: DaemonOptions) => Promise<Daemon>,
   options: DaemonOptions,
-  work: (daemon: Server) => Promise<T>,
+  work: (daemon: Daemon) => Promise<T>,
 ): Promise<T> {
   const daemon = await start(options);
   return work(daemon).finally(() => daemon.stop());

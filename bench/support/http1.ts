@@ -2,7 +2,7 @@ import type { Row } from '../row.js';
 import type { NginxOptions } from './nginx-cache.js';
 import { compete, ROUND_SECONDS, rowsOf } from './rivals.js';
 import { vclFor, type Server } from './servers.js';
-import { wrk, type Load } from './wrk.js';
+import { wrk } from './wrk.js';
 
 export interface Workload {
   readonly work: string;
@@ -29,12 +29,11 @@ export async function compareOverHttp1(workload: Workload): Promise<Row[]> {
     },
     (url) => wrk(url, ROUND_SECONDS, wrkFlags),
   );
-  const figures = (field: keyof Load): number[][] =>
-    loads.map((rounds) => rounds.map((load) => load[field]));
   const rates = rowsOf(
     { work, unit: 'requests/s', better: 'higher' },
-    figures('requestsPerSecond'),
+    loads,
+    (load) => load.requestsPerSecond,
   );
   const latency = { work: `${work}, 99th percentile`, unit: 'ms', better: 'lower' } as const;
-  return withLatency ? [...rates, ...rowsOf(latency, figures('p99Ms'))] : rates;
+  return withLatency ? [...rates, ...rowsOf(latency, loads, (load) => load.p99Ms)] : rates;
 }

@@ -1,45 +1,72 @@
 import { interleave, type Row } from '../row.js';
 import { type NginxOptions, startNginxCache } from './nginx-cache.js';
-import { type DaemonOptions, type Server, startOrigin, withDaemons } from './servers.js';
+import {
+  type Content,
+  type Daemon,
+  type DaemonOptions,
+  type Server,
+  startOrigin,
+  startVarnish,
+  startVtcd,
+} from './servers.js';
 
 /** Many short rounds, since a shared machine's speed drifts from one second to the next. */
 export const ROUNDS = 15;
 export const WARM_UP_ROUNDS = 3;
 export const ROUND_SECONDS = 1;
 
-const PEERS = ['Varnish', 'nginx'];
+/** Another built checkout, whose vtcd then takes its turn in each round. */
+const { BASELINE } = process.env;
 
 export interface Contest {
   readonly sizeKiB: number;
+  readonly content?: Content;
   readonly daemon: (origin: Server) => DaemonOptions;
   /** Absent where nginx cannot do the same work. */
   readonly nginx?: NginxOptions;
+  /** Runs after the rounds, and throws if a daemon did not do the work that was meant. */
+  readonly check?: (daemon: Daemon, url: string) => Promise<void>;
 }
 
-/** What each round measured: on vtcd, on Varnish and, if it takes part, on nginx. */
+export interface Result<T> {
+  readonly name: string;
+  readonly rounds: readonly T[];
+}
+
+/** What each round measured on each server, ours first. */
 export async function compete<T>(
   contest: Contest,
   measure: (url: string) => Promise<T>,
-): Promise<T[][]> {
-  const origin = await startOrigin([contest.sizeKiB]);
-  let nginx: Server | undefined;
+): Promise<Result<T>[]> {
+  const urlOf = ({ port }: Server): string => `http://127.0.0.1:${port}/${contest.sizeKiB}/`;
+  const origin = await startOrigin([contest.sizeKiB], contest.content);
+  const servers = new Map<string, Server | Daemon>();
   try {
-    nginx = contest.nginx && (await startNginxCache(origin, contest.nginx));
-    return await withDaemons(contest.daemon(origin), async (daemons) => {
-      const rounds = [...daemons, ...(nginx ? [nginx] : [])].map(
-        ({ port }) =>
-          () =>
-            measure(`http://127.0.0.1:${port}/${contest.sizeKiB}/`),
-      );
-      await interleave(WARM_UP_ROUNDS, rounds);
-      return interleave(ROUNDS, rounds);
-    });
+    const options = contest.daemon(origin);
+    servers.set('vtcd', await startVtcd(options));
+    if (BASELINE) servers.set('baseline', await startVtcd(options, BASELINE));
+    servers.set('Varnish', await startVarnish(options));
+    if (contest.nginx) servers.set('nginx', await startNginxCache(origin, contest.nginx));
+    const turns = [...servers.values()].map((server) => () => measure(urlOf(server)));
+    await interleave(WARM_UP_ROUNDS, turns);
+    const rounds = await interleave(ROUNDS, turns);
+    for (const server of servers.values())
+      if ('count' in server) await contest.check?.(server, urlOf(server));
+    return [...servers.keys()].map((name, index) => ({ name, rounds: rounds[index] }));
   } finally {
-    await Promise.all([nginx?.stop(), origin.stop()]);
+    await Promise.all([...servers.values(), origin].map((server) => server.stop()));
   }
 }
 
-/** A row for each peer, from figures in the order of `compete`. */
-export function rowsOf(heading: Omit<Row, 'ours' | 'peer'>, [ours, ...peers]: number[][]): Row[] {
-  return peers.map((values, index) => ({ ...heading, ours, peer: { name: PEERS[index], values } }));
+/** A row for each peer. */
+export function rowsOf<T>(
+  heading: Omit<Row, 'ours' | 'peer'>,
+  [ours, ...peers]: readonly Result<T>[],
+  figure: (round: T) => number,
+): Row[] {
+  return peers.map(({ name, rounds }) => ({
+    ...heading,
+    ours: ours.rounds.map(figure),
+    peer: { name, values: rounds.map(figure) },
+  }));
 }

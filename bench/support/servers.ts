@@ -6,13 +6,16 @@ import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
 
 /** The server under test has this core to itself, and the load and the origin share the other. */
 export const SERVER_CORE = '0';
 export const LOAD_CORE = '1';
 
 const START_LIMIT_MS = 30_000;
-const VTCD = fileURLToPath(new URL('../../bin/vtcd.cjs', import.meta.url));
+/** It reaches no VCL. Its first line is sound, or a vtcd with HTTP/2 on would close in silence. */
+const BAD_REQUEST = 'GET / HTTP/1.1\r\nready\r\n\r\n';
+const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 
 export interface Server {
   readonly port: number;
@@ -21,6 +24,19 @@ export interface Server {
   readonly folder: string;
   stop(): Promise<void>;
 }
+
+export interface Daemon extends Server {
+  /** One of the `MAIN` counters. */
+  count(name: string): Promise<number>;
+}
+
+/** What an origin sends. */
+export interface Content {
+  readonly encoding?: 'gzip';
+  body(sizeBytes: number): string | Buffer;
+}
+
+const FILLER: Content = { body: (sizeBytes) => 'x'.repeat(sizeBytes) };
 
 export interface DaemonOptions {
   readonly vcl: string | Buffer;
@@ -40,7 +56,7 @@ async function freePort(): Promise<number> {
 /** A daemon's socket listens before its worker runs, so only an answer shows that it is ready. */
 function answers(port: number): Promise<boolean> {
   return new Promise((resolve) => {
-    const socket = connect(port, '127.0.0.1', () => socket.write('READY\r\n\r\n'));
+    const socket = connect(port, '127.0.0.1', () => socket.write(BAD_REQUEST));
     socket.on('data', () => resolve(Boolean(socket.destroy())));
     socket.on('error', () => {}).on('close', () => resolve(false));
   });
@@ -74,21 +90,32 @@ async function startServer(
   return { port, folder, processId: child.pid ?? 0, stop };
 }
 
-function startDaemon(program: string[], options: DaemonOptions): Promise<Server> {
-  return startServer(options.cores ?? SERVER_CORE, (port, folder) => {
+async function startDaemon(
+  program: string[],
+  stat: string[],
+  options: DaemonOptions,
+): Promise<Daemon> {
+  const server = await startServer(options.cores ?? SERVER_CORE, (port, folder) => {
     const vcl = join(folder, 'bench.vcl');
     writeFileSync(vcl, options.vcl);
     const common = ['-F', '-a', `127.0.0.1:${port}`, '-n', join(folder, 'work'), '-f', vcl];
     return [...program, ...common, ...(options.flags ?? [])];
   });
+  const count = async (name: string): Promise<number> => {
+    const flags = ['-n', join(server.folder, 'work'), '-1', '-f', `MAIN.${name}`];
+    const { stdout } = await execa('nice', [...stat, ...flags]);
+    return Number(stdout.split(/\s+/)[1]);
+  };
+  return { ...server, count };
 }
 
-export function startVtcd(options: DaemonOptions): Promise<Server> {
-  return startDaemon([process.execPath, VTCD], options);
+export function startVtcd(options: DaemonOptions, checkout = CHECKOUT): Promise<Daemon> {
+  const program = (name: string): string[] => [process.execPath, join(checkout, `bin/${name}.cjs`)];
+  return startDaemon(program('vtcd'), program('vtcstat'), options);
 }
 
-export function startVarnish(options: DaemonOptions): Promise<Server> {
-  return startDaemon(['varnishd'], options);
+export function startVarnish(options: DaemonOptions): Promise<Daemon> {
+  return startDaemon(['varnishd'], ['varnishstat'], options);
 }
 
 /** `http` gives what goes into that block of the configuration. */
@@ -112,10 +139,11 @@ export function startNginx(
 }
 
 /** An nginx that answers `/N/anything` with N KiB, for each of the given sizes. */
-export function startOrigin(sizesKiB: readonly number[]): Promise<Server> {
+export function startOrigin(sizesKiB: readonly number[], content = FILLER): Promise<Server> {
   return startNginx(LOAD_CORE, (port, folder) => {
-    for (const size of sizesKiB) writeFileSync(join(folder, `${size}`), 'x'.repeat(size * 1024));
+    for (const size of sizesKiB) writeFileSync(join(folder, `${size}`), content.body(size * 1024));
     return `access_log off; default_type application/octet-stream;
+      ${content.encoding ? `add_header Content-Encoding ${content.encoding};` : ''}
       server { listen 127.0.0.1:${port}; root ${folder}; rewrite ^(/\\d+)/ $1 break; }`;
   });
 }

@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { LOAD_CORE } from './servers.js';
 
@@ -5,6 +6,9 @@ export interface Load {
   readonly requestsPerSecond: number;
   readonly p99Ms: number;
 }
+
+/** The flags that make each request a miss. */
+export const DISTINCT_URLS = ['-s', fileURLToPath(new URL('distinct-urls.lua', import.meta.url))];
 
 const MILLISECONDS: Record<string, number> = { us: 0.001, ms: 1, s: 1000 };
 
