@@ -9,11 +9,10 @@ const LARGEST_COUNT = 65_535;
 
 const COMMENT = /\(\?#[^)]*\)/y;
 const COMMENT_OR_SPACE = /\(\?#[^)]*\)|#[^\n]*|[\t-\r \x85]/y;
-const QUANTIFIER = /(?:([*+?])|\{(\d+)(,(\d+)?)?\})([?+]?)/y;
+const QUANTIFIER = /(?:([*+?])|\{(\d+)(,(\d+)?)?\})/y;
 const NAMED_GROUP = /\?(?:P?<([a-zA-Z_]\w{0,31})>|'([a-zA-Z_]\w{0,31})')/y;
 const NAMED_REFERENCE = /\\k<(\w+)>|\\k'(\w+)'|\\k\{(\w+)\}|\(\?P=(\w+)\)/y;
-/** `xx` is a flag of its own. */
-const FLAGS = /\?(?![a-zA-Z-]*xx)([imnsxU]*)(?:-([imnsxU]*))?([:)])/y;
+const FLAGS = /\?([imnsxU]*)(?:-([imnsxU]*))?([:)])/y;
 
 const ESCAPED_ANCHORS: Record<string, keyof typeof ANCHORS> = {
   A: 'start',
@@ -22,6 +21,14 @@ const ESCAPED_ANCHORS: Record<string, keyof typeof ANCHORS> = {
   b: 'wordEdge',
   B: 'noWordEdge',
 };
+
+/** `xx` is kept as `x` and `X`. Any mention of `x` ends it. */
+function changed(flags: string, on: string, off: string): string {
+  const kept = on.includes('x') ? flags.replace('X', '') : flags;
+  const dropped = off.replace('x', 'xX');
+  const all = new Set(kept + on.replace('xx', 'xX'));
+  return [...all].filter((flag) => !dropped.includes(flag)).join('');
+}
 
 function lineBreak(): PatternNode {
   const pair = [rangeOf(0x0d), NEWLINE];
@@ -91,7 +98,9 @@ class Parser {
     this.skipComments();
     const quantifier = body && this.scanner.take(QUANTIFIER);
     if (!quantifier) return body;
-    const [, sign, low, comma, high, manner] = quantifier;
+    const [, sign, low, comma, high] = quantifier;
+    this.skipComments();
+    const manner = this.scanner.take(/[?+]/y)?.[0];
     const least = sign ? Number(sign === '+') : Number(low);
     const most = sign === '?' ? 1 : sign || (comma && !high) ? Infinity : Number(high ?? low);
     if (most < least || Number(high ?? low) > LARGEST_COUNT)
@@ -112,8 +121,10 @@ class Parser {
     }
     if (scanner.take(/\(/y)) return this.parenthesized();
     if (scanner.take(/\\R/y)) return lineBreak();
+    const side = scanner.take(/\[\[:([<>]):\]\]/y)?.[1];
+    if (side) return { kind: 'anchor', anchor: side === '<' ? 'beforeWord' : 'afterWord' };
     const any = scanner.take(/\.|\\N(?!\{(?!\d+(?:,\d*)?\}))/y)?.[0];
-    if (!any) return { kind: 'byte', bytes: scanner.bytes(this.has('i')) };
+    if (!any) return { kind: 'byte', bytes: scanner.bytes(this.has('i'), this.has('X')) };
     return { kind: 'byte', bytes: any === '.' && this.has('s') ? EVERY_BYTE : allBut(NEWLINE) };
   }
 
@@ -134,7 +145,7 @@ class Parser {
     let match;
     if ((match = scanner.take(FLAGS))) {
       const [, on, off = '', end] = match;
-      const flags = [...new Set(this.flags + on)].filter((flag) => !off.includes(flag)).join('');
+      const flags = changed(this.flags, on, off);
       if (end === ':') return this.group(flags);
       this.flags = flags;
       return undefined;

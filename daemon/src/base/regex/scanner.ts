@@ -19,6 +19,7 @@ const PROPERTY =
   /\\([pP])(?:([CLMNPSZ])|\{(C[cfnos]?|L[lmotu]?|M[cen]?|N[dlo]?|P[c-fios]?|S[ckmo]?|Z[lps]?)\})/y;
 /** What PCRE2 takes for `[:name:]`, `[.name.]` or `[=name=]`. */
 const POSIX_FORM = /\[([:.=])((?:\\[\\\]]|(?!\[\1|\\[\\\]])[^\]])*?)\1\]/y;
+const HYPHEN = rangeOf(0x2d);
 
 export class Scanner {
   private index = 0;
@@ -57,32 +58,33 @@ export class Scanner {
     }
   }
 
-  bytes(ignoresCase: boolean): ByteSet {
+  bytes(ignoresCase: boolean, ignoresBlanksInBrackets: boolean): ByteSet {
     const fold = ignoresCase ? inBothCases : (bytes: ByteSet): ByteSet => bytes;
     if (this.peek(POSIX_FORM)) this.fail('a POSIX class belongs inside brackets');
-    if (this.take(/\[/y)) return this.bracket(fold);
+    if (this.take(/\[/y)) return this.bracket(fold, ignoresBlanksInBrackets ? /[\t ]/y : undefined);
     return this.classEscape() ?? fold(rangeOf(this.literal()));
   }
 
-  private bracket(fold: (bytes: ByteSet) => ByteSet): ByteSet {
-    this.skip();
+  private bracket(fold: (bytes: ByteSet) => ByteSet, ignored?: RegExp): ByteSet {
+    this.skip(ignored);
     const isNegated = this.take(/\^/y);
-    this.skip();
+    this.skip(ignored);
     let bytes = 0n;
     do {
       const members = this.namedClass(fold) ?? this.classEscape();
       if (members !== undefined && this.peek(/-[^\]]/y)) this.fail('a range starts with a class');
-      bytes |= members ?? fold(this.range());
-      this.skip();
+      bytes |= members ?? fold(this.range(ignored));
+      this.skip(ignored);
     } while (!this.take(/\]/y));
     return isNegated ? allBut(bytes) : bytes;
   }
 
-  private range(): ByteSet {
+  private range(ignored?: RegExp): ByteSet {
     const low = this.literal();
-    this.skip();
-    if (!this.take(/-(?!(?:\\E|\\Q\\E)*\])/y)) return rangeOf(low);
-    this.skip();
+    this.skip(ignored);
+    if (!this.take(/-/y)) return rangeOf(low);
+    this.skip(ignored);
+    if (this.peek(/\]/y)) return rangeOf(low) | HYPHEN;
     if (this.peek(POSIX_FORM)) this.fail('a range ends with a class');
     const high = this.literal();
     return high < low ? this.fail('a range runs backwards') : rangeOf(low, high);

@@ -52,6 +52,8 @@ export const ANCHORS = {
   lineEnd: '(?![^\\n])',
   wordEdge: '\\b',
   noWordEdge: '\\B',
+  beforeWord: '\\b(?=\\w)',
+  afterWord: '\\b(?<=\\w)',
 };
 
 export function matchesEmpty(node: PatternNode): boolean {

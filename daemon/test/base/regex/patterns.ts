@@ -5,7 +5,7 @@ const pick = fc.constantFrom;
 const words = (text: string) => text.trim().split(/\s+/);
 
 const character = pick(
-  ...[' ', '\xe9', '\xc9', '[\xe0-\xef]'],
+  ...[' ', '\xe9', '\xc9', '[\xe0-\xef]', '[ a - c]', '[a- ]'],
   ...words(String.raw`
     a a a a b b b A 1 / - . . . \. \n \x41 \x{e9} \101 \0 \cJ \d \D \w \W \s \S \h \H \v \V \N ] }
     [ab] [^a] [a-c] [^\s/] []a] [a-] [Z-a] [\W1] [\xc0-\xff] [\Qa-\E1] \Qa.\E \p{Lu} \PL
@@ -13,17 +13,21 @@ const character = pick(
   `),
 );
 const assertion = fc.oneof(
-  pick(...words(String.raw`^ ^ $ $ \b \B \A \z \Z \K (?<=ab|\n) (?<!(a)b) (?<=(?:a|b){2})`)),
+  pick(
+    ...words(
+      String.raw`^ ^ $ $ \b \B \A \z \Z \K [[:<:]] [[:>:]] (?<=ab|\n) (?<!(a)b) (?<=(?:a|b){2})`,
+    ),
+  ),
   fc
     .tuple(pick('(?=', '(?!', '(?<=', '(?<!'), character)
     .map(([opening, one]) => `${opening}${one})`),
 );
-const setting = pick(...words('(?i) (?-i) (?m) (?s) (?x) (?U) (?n) (?#a)'));
+const setting = pick(...words('(?i) (?-i) (?m) (?s) (?x) (?xx) (?-x) (?U) (?n) (?#a)'));
 const other = pick(...words(String.raw`\1 \1 \2 \g{1} \k<n> \R`));
 const opening = pick(...words('( ( ( ( (?: (?: (?i: (?<n> (?> (?= (?!'));
 const repeat = fc.oneof(
   fc.constant(''),
-  pick(...words('* * + + ? ? *? +? ?? {0} {2} {1,2} {0,2}? {2,} *+ ++ ?+')),
+  pick(...words('* * + + ? ? *? +? ?? {0} {2} {1,2} {0,2}? {2,} *+ ++ ?+ *(?#)?')),
 );
 
 const joined = (...parts: fc.Arbitrary<string>[]) => fc.tuple(...parts).map((all) => all.join(''));
@@ -44,7 +48,15 @@ export const pattern = joined(pick('', '', '', '(?i)', '(?m)', '(?s)'), grammar.
 
 /** Mostly faulty. */
 export const soup = fc.string({
-  unit: pick(...' \naa1-^$.*+?|(){},[[]]:\\\\bdx=#0QEck8', '(?', '(?<', '[:alpha:]', '(?x)', '{1}'),
+  unit: pick(
+    ...' \naa1-^$.*+?|(){},[[]]:\\\\bdx=#0QEck8',
+    '(?',
+    '(?<',
+    '[:alpha:]',
+    '(?x)',
+    '(?xx)',
+    '{1}',
+  ),
   maxLength: 8,
 });
 
