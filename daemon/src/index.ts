@@ -10,7 +10,7 @@ export * from './base/bytes.js';
 export * from './base/once.js';
 export * from './base/version.js';
 export * from './base/regex/regex.js';
-export { matchesGlob } from './base/glob.js';
+export { globMatcher, matchesGlob, matchesStars } from './base/glob.js';
 export { LIMITS as VCL_LIMITS } from './language/limits.js';
 export { CompileError as VclCompileError } from './language/source/diagnostics.js';
 export { tokenize as tokenizeVcl } from './language/source/lexer.js';

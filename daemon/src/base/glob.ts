@@ -104,3 +104,13 @@ export function matchesGlob(pattern: string, subject: string, options: GlobOptio
   }
   return true;
 }
+
+/** For a pattern in which only `*` is special. */
+export function matchesStars(pattern: string, subject: string): boolean {
+  return matchesGlob(pattern.replace(/[?[\\]/g, '\\$&'), subject, {});
+}
+
+/** Tests the names of backends, counters and VCLs. One that is pasted whole needs no escapes. */
+export function globMatcher(pattern: string): (name: string) => boolean {
+  return (name) => name === pattern || matchesGlob(pattern, name, {});
+}

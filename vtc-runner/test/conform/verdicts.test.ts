@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import picomatch from 'picomatch';
+import { matchesGlob } from '../../../daemon/src/index.js';
 
 const rowsOf = (page) =>
   readFileSync(`docs/${page}.md`, 'utf8')
@@ -16,7 +16,8 @@ describe('the published matrix', () => {
     const hasVerdict = ([check, peer]) =>
       verdicts.some(
         ([, checks, peers]) =>
-          peers.includes(peer) && picomatch.isMatch(check, checks.match(/[^`, ]+/g)),
+          peers.includes(peer) &&
+          checks.match(/[^`, ]+/g).some((glob) => matchesGlob(glob, check, { pathname: true })),
       );
     expect(failures).to.have.length.above(100);
     expect(failures.filter((each) => !hasVerdict(each))).to.deep.equal([]);

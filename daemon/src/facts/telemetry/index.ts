@@ -1,7 +1,6 @@
 // Reading a daemon's log and counters.
 export { LOG_TAG_NAMES, Tag, tagName, TAGS, type TagName } from '../tables/log-tags.js';
 export type { CounterReading } from './counters/counter-file-reader.js';
-export { globMatcher } from './counters/glob.js';
 export { Side } from './log/format.js';
 export { SIDE_LETTERS, type LogRecord } from './log/record.js';
 export type { StartingPoint } from './log/ring-reader.js';

@@ -1,4 +1,4 @@
-import picomatch from 'picomatch';
+import { globMatcher } from '../../base/glob.js';
 import {
   type CliCommand,
   CliError,
@@ -47,7 +47,7 @@ export function backendCommands(
 ): CliCommand[] {
   const find: Finder = (pattern) => {
     const qualified = pattern.includes('.') ? pattern : `${activeVclName() ?? '*'}.${pattern}`;
-    const matches = picomatch(qualified, { nobrace: true, noextglob: true, nonegate: true });
+    const matches = globMatcher(qualified);
     const all = [...backends.sets].flatMap((set) => set.directors);
     return all.filter((director) => matches(fullName(director)));
   };

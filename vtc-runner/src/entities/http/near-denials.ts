@@ -1,5 +1,5 @@
 // A denial that holds only because of how it is written: what it was meant to deny has come.
-import { matchesGlob } from '../../../../daemon/src/index.js';
+import { matchesStars } from '../../../../daemon/src/index.js';
 import { brief, holds, isWrittenElsewhere, ScriptError, type Word } from '../../engine/index.js';
 
 /** The mend, if the text is a slip for something that the value is. */
@@ -20,7 +20,7 @@ const UNEQUAL: readonly Reading[] = [
     '!= compares whole texts. For alternatives, write !~ and a pattern.',
   (text, actual) =>
     /^\*?[^*]+\*?$/.test(text) &&
-    matchesGlob(text.replace(/[?[\\]/g, '\\$&'), actual, {}) &&
+    matchesStars(text, actual) &&
     '!= compares whole texts. For a part, write !~ and a pattern.',
 ];
 

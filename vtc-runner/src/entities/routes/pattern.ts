@@ -1,4 +1,4 @@
-import { matchesGlob } from '../../../../daemon/src/index.js';
+import { matchesStars } from '../../../../daemon/src/index.js';
 import { ScriptError, type Word } from '../../engine/index.js';
 
 /** "[METHOD] PATH", where `*` stands for any text. Without a "?" it fits any query. */
@@ -20,13 +20,13 @@ export class RoutePattern {
     const [, method, path] = parts;
     this.method = method;
     this.text = method ? `${method} ${path}` : path;
-    this.glob = path.replace(/[?[\\]/g, '\\$&');
+    this.glob = path;
     this.precision =
       2 * path.replaceAll('*', '').length + (path.includes('*') ? 0 : 2) + (method ? 1 : 0);
   }
 
   fits(method: string, url: string): boolean {
     const subject = this.text.includes('?') ? url : url.split('?', 1)[0];
-    return (this.method ?? method) === method && matchesGlob(this.glob, subject, {});
+    return (this.method ?? method) === method && matchesStars(this.glob, subject);
   }
 }

@@ -1,3 +1,4 @@
+import { matchesStars } from '../../../base/glob.js';
 import { LOG_TAG_NAMES, Tag } from '../../tables/log-tags.js';
 
 export type TagProblem = 'unknown' | 'ambiguous' | 'syntax';
@@ -19,12 +20,9 @@ export function findTags(glob: string): Tag[] | TagProblem {
     const tag = findTag(glob);
     return typeof tag === 'string' ? tag : [tag];
   }
-  const [before, after, ...more] = glob.toLowerCase().split('*');
-  if (more.length > 0) return 'syntax';
-  const names = LOG_TAG_NAMES.filter(
-    (each) =>
-      each.toLowerCase().startsWith(before) &&
-      each.slice(before.length).toLowerCase().endsWith(after),
+  if (glob.split('*').length > 2) return 'syntax';
+  const names = LOG_TAG_NAMES.filter((each) =>
+    matchesStars(glob.toLowerCase(), each.toLowerCase()),
   );
   return names.length > 0 ? names.map((name) => Tag[name]) : 'unknown';
 }

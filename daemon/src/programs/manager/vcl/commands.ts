@@ -1,4 +1,4 @@
-import picomatch from 'picomatch/posix.js';
+import { globMatcher } from '../../../base/glob.js';
 import { badArgument, cannotDo, type CliRequest, formatJson } from '../../../facts/cli/index.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
 import type { Roster } from '../workers/roster.js';
@@ -20,10 +20,8 @@ function loading(originOf: (word: string) => VclOrigin): ManagerCommand<VclParts
 }
 
 function matching(catalog: VclCatalog, pattern: string): VclEntry[] {
-  const options = { nobrace: true, noextglob: true, nonegate: true, posix: true };
-  const found = catalog.all.filter(
-    (entry) => pattern !== '' && picomatch.isMatch(entry.name, pattern, options),
-  );
+  const fits = globMatcher(pattern);
+  const found = catalog.all.filter((entry) => fits(entry.name));
   if (found.length === 0) throw badArgument(`No VCL name matches ${pattern}\n`);
   return found;
 }

@@ -1,5 +1,5 @@
 // What each specifier of an access log format stands for.
-import strftime from 'strftime';
+import { localZoneAt, strftime } from '../../../base/strftime.js';
 import { Tag, tagName, TAGS } from '../../../facts/tables/log-tags.js';
 import { afterKey, afterPrefix, fieldOf } from '../../../facts/telemetry/reading/record-text.js';
 import { findTag } from '../../../facts/telemetry/reading/tag-names.js';
@@ -49,20 +49,20 @@ const TIME_EXTENSIONS: Readonly<Record<string, (microseconds: number) => string>
   usec_frac: (time) => String(time % 1e6).padStart(6, '0'),
 };
 
-/** Such as CET. Each of these locales knows the abbreviations of its own part of the world. */
-function zoneName(time: Date): string {
-  const names = ['en-US', 'en-GB', 'en-AU', 'en-IN'].map(
-    (locale) => time.toLocaleTimeString(locale, { timeZoneName: 'short' }).split(' ').at(-1) ?? '',
-  );
-  return names.find((name) => /^[A-Z]+$/.test(name)) ?? strftime('%z', time);
-}
+const ORDINAL_ENDINGS: Partial<Record<string, string>> = { one: 'st', two: 'nd', few: 'rd' };
 
-/** The library would spell the zone out, where C abbreviates it. */
+/** With four conversions that C does not have. */
 function localTime(format: string, time: Date): string {
-  return strftime(
-    format.replace(/%./g, (each) => (each === '%Z' ? zoneName(time) : each)),
-    time,
-  );
+  const zone = localZoneAt(time);
+  const inC = format.replace(/%(?::z|.)/gs, (conversion) => {
+    if (conversion === '%:z') return strftime(time, '%z', zone).replace(/..$/, ':$&');
+    if (conversion === '%L') return '000';
+    if (conversion === '%v') return '%e-%b-%Y';
+    if (conversion !== '%o') return conversion;
+    const form = new Intl.PluralRules('en', { type: 'ordinal' }).select(time.getDate());
+    return `%-d${ORDINAL_ENDINGS[form] ?? 'th'}`;
+  });
+  return strftime(time, inC, zone);
 }
 
 /** Neighbouring lines mostly share their second, and strftime is slow. */

@@ -1,5 +1,5 @@
 // The forms in which vtcstat prints the counters once.
-import strftime from 'strftime';
+import { localZoneAt, strftime } from '../../../base/strftime.js';
 import type { CounterFacts } from '../../../facts/tables/counter-facts.js';
 import type { CounterReading } from '../../../facts/telemetry/counters/counter-file-reader.js';
 
@@ -18,7 +18,7 @@ function flag({ type }: CounterFacts): string {
 }
 
 function timestamp(time: Date): string {
-  return strftime('%Y-%m-%dT%H:%M:%S', time);
+  return strftime(time, '%FT%T', localZoneAt(time));
 }
 
 /** The name column grows as longer names come, as in varnishstat. */

@@ -1,5 +1,5 @@
 import type { Host } from '../../../base/host/index.js';
-import { globMatcher } from '../../../facts/telemetry/counters/glob.js';
+import { globMatcher } from '../../../base/glob.js';
 import { CounterView } from '../../../facts/telemetry/reading/counter-view.js';
 import {
   DAEMON_OPTIONS,

@@ -1,4 +1,5 @@
 import { matchesGlob } from '../../../base/glob.js';
+import { strftime } from '../../../base/strftime.js';
 import { borrow, converted } from '../../operations/operations.js';
 import { toLower, toUpper } from '../../operations/text.js';
 import type {
@@ -6,7 +7,6 @@ import type {
   VclContext,
   VmodFunction,
 } from '../../../transaction/modules/vmod.js';
-import { strftime } from './strftime.js';
 
 /** What Varnish needs for each parameter while it sorts. */
 const SORTING_BYTES = 16;

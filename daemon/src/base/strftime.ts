@@ -1,4 +1,12 @@
-/** C's `strftime` for UTC and the C locale, with the flags and widths of glibc. */
+// C's `strftime` in the C locale, with the flags and widths of glibc. The npm package of that name
+// lacks widths and ISO weeks, and differs in `%c`, `%X` and `%Z`.
+
+export interface TimeZone {
+  readonly minutesEast: number;
+  name(): string;
+}
+
+const GMT: TimeZone = { minutesEast: 0, name: () => 'GMT' };
 
 const DAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
 // prettier-ignore
@@ -6,6 +14,7 @@ const MONTHS = [
   'January', 'February', 'March', 'April', 'May', 'June', 'July', 'August', 'September', 'October',
   'November', 'December',
 ];
+const MINUTE_MILLISECONDS = 60_000;
 const DAY_MILLISECONDS = 86_400_000;
 
 const COMPOUNDS: Partial<Record<string, string>> = {
@@ -34,7 +43,16 @@ function thursdayOf(date: Date): Date {
   return new Date(date.getTime() + (3 - daysSinceMonday(date)) * DAY_MILLISECONDS);
 }
 
-const WORDS: Partial<Record<string, (date: Date) => string>> = {
+function offsetText(minutesEast: number): string {
+  const minutes = Math.abs(minutesEast);
+  const digits = String(100 * Math.floor(minutes / 60) + (minutes % 60)).padStart(4, '0');
+  return (minutesEast < 0 ? '-' : '+') + digits;
+}
+
+/** The UTC fields of `date` are what a clock in the zone shows. */
+type Reading<Value> = (date: Date, zone: TimeZone) => Value;
+
+const WORDS: Partial<Record<string, Reading<string>>> = {
   a: (date) => DAYS[date.getUTCDay()].slice(0, 3),
   A: (date) => DAYS[date.getUTCDay()],
   b: (date) => MONTHS[date.getUTCMonth()].slice(0, 3),
@@ -43,12 +61,12 @@ const WORDS: Partial<Record<string, (date: Date) => string>> = {
   p: (date) => (date.getUTCHours() < 12 ? 'AM' : 'PM'),
   P: (date) => (date.getUTCHours() < 12 ? 'am' : 'pm'),
   t: () => '\t',
-  z: () => '+0000',
-  Z: () => 'GMT',
+  z: (_, zone) => offsetText(zone.minutesEast),
+  Z: (_, zone) => zone.name(),
   '%': () => '%',
 };
 
-type NumberField = [width: number, padding: '0' | ' ', value: (date: Date) => number];
+type NumberField = [width: number, padding: '0' | ' ', value: Reading<number>];
 
 const NUMBERS: Partial<Record<string, NumberField>> = {
   C: [2, '0', (date) => Math.floor(date.getUTCFullYear() / 100)],
@@ -63,7 +81,7 @@ const NUMBERS: Partial<Record<string, NumberField>> = {
   l: [2, ' ', (date) => date.getUTCHours() % 12 || 12],
   m: [2, '0', (date) => date.getUTCMonth() + 1],
   M: [2, '0', (date) => date.getUTCMinutes()],
-  s: [1, ' ', (date) => date.getTime() / 1000],
+  s: [1, ' ', (date, zone) => Math.floor(date.getTime() / 1000) - 60 * zone.minutesEast],
   S: [2, '0', (date) => date.getUTCSeconds()],
   u: [1, '0', (date) => daysSinceMonday(date) + 1],
   U: [2, '0', (date) => Math.floor((dayOfYear(date) + 7 - date.getUTCDay()) / 7)],
@@ -74,20 +92,35 @@ const NUMBERS: Partial<Record<string, NumberField>> = {
   Y: [1, '0', (date) => date.getUTCFullYear()],
 };
 
-export function strftime(date: Date, format: string): string {
+/** Such as CET. Each of these locales knows the abbreviations of its own part of the world. */
+function abbreviationAt(time: Date): string | undefined {
+  return ['en-US', 'en-GB', 'en-AU', 'en-IN']
+    .map((locale) => time.toLocaleTimeString(locale, { timeZoneName: 'short' }).split(' ').at(-1))
+    .find((name = '') => /^[A-Z]+$/.test(name));
+}
+
+export function localZoneAt(time: Date): TimeZone {
+  const minutesEast = -time.getTimezoneOffset();
+  return { minutesEast, name: () => abbreviationAt(time) ?? offsetText(minutesEast) };
+}
+
+export function strftime(time: Date, format: string, zone = GMT): string {
+  const date = new Date(time.getTime() + zone.minutesEast * MINUTE_MILLISECONDS);
   return format.replace(
     /%([-_0^]?)(\d{0,3})[EO]?(.)/gs,
     (whole, flag: string, width: string, letter: string) => {
       const number = NUMBERS[letter];
       if (number) {
         const padding = flag === '_' ? ' ' : flag === '0' ? '0' : number[1];
-        return `${number[2](date)}`.padStart(
+        return `${number[2](date, zone)}`.padStart(
           Math.max(Number(width), flag === '-' ? 0 : number[0]),
           padding,
         );
       }
       const compound = COMPOUNDS[letter];
-      const text = compound ? strftime(date, compound) : (WORDS[letter]?.(date) ?? whole);
+      const text = compound
+        ? strftime(time, compound, zone)
+        : (WORDS[letter]?.(date, zone) ?? whole);
       return (flag === '^' ? text.toUpperCase() : text).padStart(
         Number(width),
         flag === '0' ? '0' : ' ',
