@@ -19,6 +19,19 @@ const SYSTEM_MODULES = {
   message: THROUGH_HOST,
 };
 
+const FROM = '[callee.property.name="toString"][callee.object.callee.property.name="from"]';
+const isUtf8 = (list, index) =>
+  `:matches([${list}.length=${index}], [${list}.${index}.value=/^utf-?8$/])`;
+
+/** What only `daemon/src/base/bytes.ts` may do. */
+const CONVERSIONS = [
+  `CallExpression${FROM}[arguments.0.value="latin1"]${isUtf8('callee.object.arguments', 1)}`,
+  `CallExpression${FROM}[callee.object.arguments.1.value="latin1"]${isUtf8('arguments', 0)}`,
+  'NewExpression[callee.name=/^Text(De|En)coder$/]',
+  'Literal[value=/^(utf-?16|ucs-?2)/]',
+  'TSAsExpression[typeAnnotation.typeName.name="Bytes"]',
+].map((selector) => ({ selector, message: 'Convert between bytes and text with bytes.ts.' }));
+
 function forbid(regex, message) {
   return { regex, message };
 }
@@ -94,6 +107,7 @@ export default ts.config(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       'max-lines': ['error', { max: 500 }],
+      'no-restricted-syntax': ['error', ...CONVERSIONS],
     },
   },
   {
@@ -114,6 +128,7 @@ export default ts.config(
       ],
       'no-restricted-syntax': [
         'error',
+        ...CONVERSIONS,
         {
           selector: 'NewExpression[callee.name="Date"][arguments.length=0]',
           message: THROUGH_HOST,

@@ -1,4 +1,5 @@
 import { ok } from 'node:assert';
+import { asBytes } from '../../daemon/src/base/bytes.js';
 import { BodyFailure, END, WAIT } from '../../daemon/src/protocols/http/body.js';
 import { ByteQueue } from '../../daemon/src/protocols/http1/byte-queue.js';
 import { ChunkedDecoder } from '../../daemon/src/protocols/http1/chunked.js';
@@ -81,7 +82,7 @@ export function createTarget(): Target {
     words: HTTP1_WORDS,
     run(input, random) {
       orRefusal(WireError, () => {
-        const head = peer.parseHeadText(input);
+        const head = peer.parseHeadText(asBytes(input));
         peer.framingOf(peer.splitHead(head?.value ?? input));
         peer.parseChunkSize(input.slice(head?.length));
       });

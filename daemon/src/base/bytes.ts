@@ -1,13 +1,17 @@
 // Bytes and text, and the only conversions between them.
+/* eslint-disable no-restricted-syntax -- The rule sends every other file here. */
 import { isUtf8 } from 'node:buffer';
 
 declare const ONE_BYTE_EACH: unique symbol;
 
-/** A part of a byte string is bytes too. */
+/** Parts of byte strings, and whole ones joined, are bytes too. */
 interface ByteMethods {
   readonly [ONE_BYTE_EACH]: true;
   slice(start?: number, end?: number): Bytes;
   split(separator: string | RegExp, limit?: number): Bytes[];
+  match(pattern: RegExp): (Bytes[] & RegExpMatchArray) | null;
+  matchAll(pattern: RegExp): RegExpStringIterator<Bytes[] & RegExpExecArray>;
+  concat(...parts: Bytes[]): Bytes;
   repeat(count: number): Bytes;
   trim(): Bytes;
   trimStart(): Bytes;
@@ -50,6 +54,8 @@ export function bufferOf(bytes: Bytes): Buffer {
 export function asBytes(joined: string): Bytes {
   return joined as Bytes;
 }
+
+export const NO_BYTES = asBytes('');
 
 export const UTF8_MARK = toBytes('\ufeff');
 

@@ -1,5 +1,6 @@
 // Reading the JSON files that users write or pass on.
 import { readFileSync } from 'node:fs';
+import { contentOf, toText } from '../../../daemon/src/index.js';
 import { causeOf, UsageError } from './usage-error.js';
 
 const UNEXPECTED_TOKEN = /^Unexpected token '[^]'/;
@@ -7,20 +8,13 @@ const UNEXPECTED_TOKEN = /^Unexpected token '[^]'/;
 export function readJson(file: string): unknown {
   let text = '';
   try {
-    text = decode(readFileSync(file));
+    text = toText(contentOf(readFileSync(file)));
     return JSON.parse(text);
   } catch (error) {
     if (!(error instanceof SyntaxError))
       throw new UsageError(`Cannot read ${file}: ${causeOf(error)}`);
     throw new UsageError(text.trim() === '' ? `${file} is empty` : complaint(file, text, error));
   }
-}
-
-/** PowerShell's `>` writes UTF-16, and Notepad a byte-order mark. */
-function decode(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  const encoding = mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
 }
 
 function complaint(file: string, text: string, { message }: SyntaxError): string {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Files } from '../../../daemon/src/index.js';
+import { type Files, toBytes } from '../../../daemon/src/index.js';
 import { additionsIn } from '../engine/additions.js';
 import { Duties, idleWarning } from '../engine/duties.js';
 import { Includes, type Whereabouts } from '../engine/includes.js';
@@ -177,7 +177,7 @@ class Checker implements Visitor {
     if (
       [visit, ...enclosing(visit)].some(({ command }) => command.span.source.path === source.path)
     )
-      throw new ScriptError(`${source.path} includes itself`, { at: name.span });
+      throw new ScriptError(`${toBytes(source.path)} includes itself`, { at: name.span });
     // What it does depends on where it stands, so it is read each time, as long as that is cheap.
     const isAgain = this.includesSeen.has(source.path);
     this.includesSeen.add(source.path);

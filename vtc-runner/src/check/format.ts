@@ -1,5 +1,6 @@
 // The one layout of a script. Only the space between words changes, and only in blocks of commands:
 // VCL, shell scripts and bodies stay as they are, byte for byte.
+import { asBytes, type Bytes } from '../../../daemon/src/index.js';
 import { Call } from '../engine/call.js';
 import { findVerb, type TableDeclaration } from '../engine/verb.js';
 import { innerBlocks, withOpaqueMacros, type InnerBlock } from '../engine/walk.js';
@@ -14,9 +15,9 @@ import type { LineSyntax } from '../language/syntax.js';
 import type { Command, Word } from '../language/word.js';
 
 /** Throws `ScriptError` for a script that does not parse. */
-export function formatScript(source: Source): string {
+export function formatScript(source: Source): Bytes {
   const lines = new Formatter().lines(wholeFile(source), LANGUAGE.topLevel, 0);
-  return lines.map((line) => `${line}\n`).join('');
+  return asBytes(lines.map((line) => `${line}\n`).join(''));
 }
 
 class Formatter {

@@ -1,4 +1,4 @@
-import { createNodeHost } from '../../../daemon/src/index.js';
+import { bufferOf, createNodeHost } from '../../../daemon/src/index.js';
 import type { Diagnostic } from '../../../reports/src/results.js';
 import { toDiagnostic } from '../engine/describe.js';
 import { ScriptError } from '../language/errors.js';
@@ -27,7 +27,7 @@ export function checkScripts(scripts: readonly string[], options: CheckOptions):
 /** The formatted script, or what keeps it from being formatted. */
 export function formatBytes(name: string, bytes: Buffer): Buffer | Diagnostic {
   try {
-    return Buffer.from(formatScript(decodeSource(name, bytes)), 'latin1');
+    return bufferOf(formatScript(decodeSource(name, bytes)));
   } catch (error) {
     if (error instanceof ScriptError) return toDiagnostic(error.message, error.facts, new Places());
     throw error;

@@ -1,19 +1,20 @@
 // Compiling a user's VCL files with vtcd's compiler, in this process and with no name resolved.
 import {
+  type Host,
   internetAddress,
   loadVclCompiler,
   SystemError,
+  toBytes,
+  toReadable,
   withoutZone,
-  type Host,
 } from '../../../daemon/src/index.js';
-import { fromBytes } from '../language/source.js';
 import { isAddress, isHostName, isPort } from '../vcl-files/addresses.js';
 import { copyOf } from '../vcl-files/copy.js';
 import { startsWith, type Piece } from '../vcl-files/piece.js';
 import type { VclTree } from '../vcl-files/tree.js';
 
 /** No copy is written. This only gives them names. */
-export const COPY_FOLDER = '/dev/null';
+export const COPY_FOLDER = toBytes('/dev/null');
 
 /** The compiler's complaint about the copy, if it has one. */
 export async function compileCopy(
@@ -47,7 +48,7 @@ function namesAfter(pieces: readonly Piece[], ...texts: string[]): string[] {
 
 /** Every well-formed name resolves, no socket exists yet, and the copies can be read. */
 function awayFromProduction(host: Host, tree: VclTree): Host {
-  const copies = new Map(tree.files.map((file) => [fromBytes(file.copyPath), copyOf(file)]));
+  const copies = new Map(tree.files.map((file) => [toReadable(file.copyPath), copyOf(file)]));
   return overriding(host, {
     files: overriding(host.files, {
       read: (path) => copies.get(path) ?? host.files.read(path),

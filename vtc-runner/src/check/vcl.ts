@@ -1,13 +1,12 @@
 // `vtc check` on VCL: files that are named by themselves, and those that scripts load.
 import { resolve } from 'node:path';
-import { createNodeHost, parseIp, type Host } from '../../../daemon/src/index.js';
+import { createNodeHost, type Host, parseIp, toBytes } from '../../../daemon/src/index.js';
 import { toDiagnostic } from '../engine/describe.js';
 import type { Whereabouts } from '../engine/includes.js';
 import { toStub } from '../entities/varnish/stubs.js';
 import { readTree } from '../init/survey.js';
 import { ScriptFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
-import { toBytes } from '../language/source.js';
 import { replaceAclHosts } from '../vcl-files/acls.js';
 import { inOneLine } from '../vcl-files/complaints.js';
 import { meantModule } from '../vcl-files/module-names.js';

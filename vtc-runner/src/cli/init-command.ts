@@ -1,16 +1,15 @@
 // `vtc init`, once its flags are read.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { makeFolder } from '../../../daemon/src/index.js';
+import { makeFolder, toBytes } from '../../../daemon/src/index.js';
 import { diagnosticLines } from '../../../reports/src/failure.js';
 import type { TestResult } from '../../../reports/src/results.js';
 import { renderTest } from '../../../reports/src/terminal.js';
 import { paletteFor } from './display.js';
 import { settingsFrom } from './settings.js';
 import { toDiagnostic } from '../engine/describe.js';
-import { ScriptFailure } from '../language/errors.js';
+import { readableMessage, ScriptFailure } from '../language/errors.js';
 import { Places } from '../language/places.js';
-import { toBytes } from '../language/source.js';
 import { createExecutors } from '../suite/executors.js';
 import { causeOf, UsageError } from '../base/usage-error.js';
 import { meantModule } from '../vcl-files/module-names.js';
@@ -94,7 +93,7 @@ function surveyOrExplain(file: string): Survey | undefined {
   } catch (error) {
     if (!(error instanceof ScriptFailure)) throw error;
     const { message, facts } = error;
-    if (!facts.at) throw new UsageError(message);
+    if (!facts.at) throw new UsageError(readableMessage(message));
     const diagnostic = toDiagnostic(message, { at: facts.at }, new Places());
     process.stderr.write(
       `${diagnosticLines('error', diagnostic, paletteFor(process.stderr)).join('\n')}\n`,

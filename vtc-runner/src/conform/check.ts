@@ -1,15 +1,14 @@
 // What a check says of itself, read without running it.
 import { relative, resolve } from 'node:path';
-import type { Files } from '../../../daemon/src/index.js';
+import { type Files, toReadable } from '../../../daemon/src/index.js';
 import type { Level, Rule } from '../../../reports/src/results.js';
 import { LANGUAGE } from '../entities/index.js';
 import { Call } from '../engine/call.js';
 import { findVerb } from '../engine/verb.js';
-import { ScriptError } from '../language/errors.js';
+import { readableMessage, ScriptError } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
 import { Parser } from '../language/parser.js';
 import { Places } from '../language/places.js';
-import { fromBytes } from '../language/source.js';
 import { UsageError } from '../base/usage-error.js';
 import type { Feature } from '../entities/target/description.js';
 import { needsOf } from '../entities/target/words.js';
@@ -33,8 +32,8 @@ export function readCheck(files: Files, file: string, suiteFolder: string): Chec
       verb.check?.(call, { ownerKind: undefined, scope: { isRoute: false }, object: () => {} });
       return call;
     };
-    const [document, section, level] = callOf('conform').values.map(({ text }) => fromBytes(text));
-    const title = fromBytes(callOf('vtest').values[0].text);
+    const [document, section, level] = callOf('conform').values.map(({ text }) => toReadable(text));
+    const title = toReadable(callOf('vtest').values[0].text);
     return {
       file,
       check,
@@ -47,7 +46,7 @@ export function readCheck(files: Files, file: string, suiteFolder: string): Chec
   } catch (error) {
     if (!(error instanceof ScriptError)) throw error;
     const line = error.facts.at ? `:${new Places().line(error.facts.at)}` : '';
-    throw new UsageError(`${file}${line}: ${error.message}`);
+    throw new UsageError(`${file}${line}: ${readableMessage(error.message)}`);
   }
 }
 

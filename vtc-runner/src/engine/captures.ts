@@ -1,3 +1,4 @@
+import type { Bytes } from '../../../daemon/src/index.js';
 import { ScriptError } from '../language/errors.js';
 import { CAPTURED, MACRO } from '../language/macros.js';
 import { didYouMean } from '../language/suggest.js';
@@ -9,15 +10,12 @@ import { innerBlocks } from './walk.js';
 
 /** The values of `${captured.NAME}`. An actor's own come first, so that concurrent ones do not mix. */
 export class CaptureTable implements Captures {
-  private readonly latest = new Map<string, string>();
-  private readonly byActor = new WeakMap<Actor, Map<string, string>>();
+  private readonly latest = new Map<string, Bytes>();
+  private readonly byActor = new WeakMap<Actor, Map<string, Bytes>>();
 
-  keep(actor: Actor, name: string, value: string): void {
+  keep(actor: Actor, name: string, value: Bytes): void {
     this.latest.set(name, value);
-    this.byActor.set(
-      actor,
-      (this.byActor.get(actor) ?? new Map<string, string>()).set(name, value),
-    );
+    this.byActor.set(actor, (this.byActor.get(actor) ?? new Map<string, Bytes>()).set(name, value));
   }
 
   /** Blocks are left for their own commands: a value is never parsed, and may not exist yet. */

@@ -1,5 +1,5 @@
 // What a verb sees of the script that it runs in.
-import type { Host, SocketAddress } from '../../../daemon/src/index.js';
+import type { Bytes, Host, SocketAddress } from '../../../daemon/src/index.js';
 import type { FileCoverage } from '../../../reports/src/results.js';
 import type { Critic, ScriptFailure } from '../language/errors.js';
 import type { Span } from '../language/source.js';
@@ -26,11 +26,11 @@ export interface Script {
   readonly isEnding: boolean;
   /** Resolves when `isEnding` becomes true. */
   readonly ending: Promise<void>;
-  title: string | undefined;
+  title: Bytes | undefined;
   /** The actor of the script's top level. */
   readonly top: Actor;
   /** A path as the script writes it, as an absolute path for the OS. */
-  resolvePath(path: string): string;
+  resolvePath(path: Bytes): string;
   /** The entity of this name, which `create` makes at its first mention. */
   entity<E extends Entity>(type: EntityType<E>, name: Word, create: () => E): E;
   /** An entity that must exist already. Throws `ScriptError`, with a suggestion. */
@@ -91,16 +91,15 @@ export interface Outlook {
 
 export interface Captures {
   /** Sets `${captured.NAME}`. */
-  keep(actor: Actor, name: string, value: string): void;
+  keep(actor: Actor, name: string, value: Bytes): void;
 }
 
 export interface Macros {
-  /** Values are Latin-1, like all of a script's text: pass a path through `toBytes`. */
-  define(name: string, value: string): void;
+  define(name: string, value: Bytes): void;
   undefine(name: string): void;
-  get(name: string): string | undefined;
+  get(name: string): Bytes | undefined;
   /** The engine expands a command's words before its verb runs. This is for defaults such as `${v1_sock}`. */
-  expandText(text: string): string;
+  expandText(text: string): Bytes;
   /** Leaves an unknown `${name}` as it is. */
   ignoreUnknown: boolean;
 }

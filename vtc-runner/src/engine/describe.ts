@@ -1,11 +1,10 @@
 // From what was thrown to the plain data of a report.
-import { SystemError } from '../../../daemon/src/index.js';
+import { SystemError, toBytes } from '../../../daemon/src/index.js';
 import { EXCUSE } from '../../../reports/src/excuse.js';
 import type { Diagnostic, Failure } from '../../../reports/src/results.js';
-import { ScriptFailure, type FailureFacts } from '../language/errors.js';
+import { readableMessage, ScriptFailure, type FailureFacts } from '../language/errors.js';
 import { pastedCharacterHint } from '../language/pasted.js';
 import type { Places } from '../language/places.js';
-import { fromBytes } from '../language/source.js';
 import type { Mishap } from './running-script.js';
 
 const MAXIMUM_VALUE_BYTES = 64 << 10;
@@ -16,7 +15,7 @@ const MAXIMUM_QUOTED_CHARACTERS = 200;
 
 /** Cuts each word that is too long to read, and each text in quotes. The caret shows which is meant. */
 function shortened(bytes: string): string {
-  return fromBytes(bytes).replace(/"[^"]*"|[^\s"]+/g, (word) => {
+  return readableMessage(bytes).replace(/"[^"]*"|[^\s"]+/g, (word) => {
     if (word.length <= MAXIMUM_QUOTED_CHARACTERS) return word;
     const quote = word.startsWith('"') ? '"' : '';
     const length = word.length - 2 * quote.length;
@@ -49,25 +48,28 @@ export function toFailure(mishap: Mishap, summaries: readonly string[], places: 
   return {
     kind,
     ...toDiagnostic(known.message, { ...facts, at: facts.at ?? mishap.span }, places),
-    actor,
-    where,
+    actor: actor && readableMessage(actor),
+    where: where && readableMessage(where),
     expected,
     actual,
     details:
       details.length > 0
-        ? details.map((line) => fromBytes(line.slice(0, MAXIMUM_MESSAGE_BYTES)))
+        ? details.map((line) => readableMessage(line.slice(0, MAXIMUM_MESSAGE_BYTES)))
         : undefined,
     states: isStuck ? mishap.states : undefined,
   };
 }
 
 function unforeseen(error: unknown): Pick<ScriptFailure, 'kind' | 'message' | 'facts'> {
-  if (error instanceof SystemError) return { kind: 'harness', message: error.message, facts: {} };
+  if (error instanceof SystemError)
+    return { kind: 'harness', message: toBytes(error.message), facts: {} };
   const stack = error instanceof Error ? error.stack?.split('\n').slice(1, 7) : undefined;
   return {
     kind: 'harness',
-    message: `The runner failed: ${error instanceof Error ? error.message : String(error)}`,
-    facts: { details: stack, hint: 'This is a fault in vtc, not in the script.' },
+    message: toBytes(
+      `The runner failed: ${error instanceof Error ? error.message : String(error)}`,
+    ),
+    facts: { details: stack?.map(toBytes), hint: 'This is a fault in vtc, not in the script.' },
   };
 }
 
@@ -80,6 +82,6 @@ function aroundDifference(expected?: string, actual?: string): (string | undefin
   const start = Math.max(0, same - MAXIMUM_VALUE_BYTES / 2);
   const lead = start > 0 ? `(${start} equal bytes)...` : '';
   return [expected, actual].map(
-    (value) => value && lead + fromBytes(value.slice(start, start + MAXIMUM_VALUE_BYTES)),
+    (value) => value && lead + readableMessage(value.slice(start, start + MAXIMUM_VALUE_BYTES)),
   );
 }

@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, resolve } from 'node:path';
-import type { Files } from '../../../daemon/src/index.js';
+import { type Files, toBytes, toReadable } from '../../../daemon/src/index.js';
 import { loadSource } from '../language/load.js';
 import { MacroTable } from '../language/macros.js';
-import { displayPath, fromBytes, toBytes, type Source } from '../language/source.js';
+import { displayPath, type Source } from '../language/source.js';
 import type { Word } from '../language/word.js';
 import type { Settings } from './job.js';
 
@@ -37,7 +37,7 @@ export class Includes {
   load(included: Word): Source | undefined {
     const { files, script, whereabouts, sources } = this;
     this.macros ??= staticMacros(script, whereabouts);
-    const written = fromBytes(this.macros.expand(included).text);
+    const written = toReadable(this.macros.expand(included).text);
     const path = besideItsFile(written, included, whereabouts.workingFolder);
     if (written.includes('${') || (!isAbsolute(written) && !files.status(path))) return undefined;
     const name = displayPath(path, whereabouts.workingFolder);

@@ -1,6 +1,6 @@
 // All that an entity needs of the engine and the language.
 export * from '../language/errors.js';
-export { fromBytes, toBytes, type Span } from '../language/source.js';
+export type { Span } from '../language/source.js';
 export { didYouMean, isSlipOf } from '../language/suggest.js';
 export { Word, type Command } from '../language/word.js';
 export type { Call } from './call.js';

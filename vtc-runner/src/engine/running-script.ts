@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import type { Host } from '../../../daemon/src/index.js';
+import { type Bytes, type Host, toReadable } from '../../../daemon/src/index.js';
 import type { ActorState } from '../../../reports/src/results.js';
 import { ScriptError, type FailureFacts } from '../language/errors.js';
 import { MacroTable } from '../language/macros.js';
 import { Parser } from '../language/parser.js';
 import { Places } from '../language/places.js';
-import { fromBytes, type Span } from '../language/source.js';
+import type { Span } from '../language/source.js';
 import { didYouMean } from '../language/suggest.js';
 import type { Command, Word } from '../language/word.js';
 import { RunningActor, type Stage } from './actor.js';
@@ -68,7 +68,7 @@ export class RunningScript implements Script, Stage {
   readonly ending: Promise<void>;
   /** Resolves when `isOver` becomes true. */
   readonly over: Promise<void>;
-  title: string | undefined;
+  title: Bytes | undefined;
   /** From here on, varnishtest would let no actor begin a command. */
   isPastLastLine = false;
   isEnding = false;
@@ -105,8 +105,8 @@ export class RunningScript implements Script, Stage {
     return this.entityList;
   }
 
-  resolvePath(path: string): string {
-    return resolve(this.folder, fromBytes(path));
+  resolvePath(path: Bytes): string {
+    return resolve(this.folder, toReadable(path));
   }
 
   entity<E extends Entity>(type: EntityType<E>, name: Word, create: () => E): E {
@@ -210,7 +210,7 @@ export class RunningScript implements Script, Stage {
     return this.entitiesByName.get(name)?.find((entity): entity is E => entity instanceof type);
   }
 
-  private noteAddress(macro: string, address: string): void {
+  private noteAddress(macro: string, address: Bytes): void {
     if (!macro.endsWith('_sock')) return;
     const parts = macro.split('_');
     while (parts.pop() !== undefined && parts.length > 1) {

@@ -1,6 +1,6 @@
 import type { ActorState } from '../../../reports/src/results.js';
+import { readableMessage } from '../language/errors.js';
 import type { Places } from '../language/places.js';
-import { fromBytes } from '../language/source.js';
 import type { RunningActor } from './actor.js';
 import type { Entity } from './context.js';
 
@@ -24,11 +24,16 @@ export function actorStates(
   }
   for (const entity of entities) {
     const state = entity.state?.();
-    if (state !== undefined)
-      states.set(entity.name, { actor: entity.name, state: fromBytes(state) });
+    if (state !== undefined) states.set(entity.name, { actor: entity.name, state });
   }
   if (failed) states.delete(failed.path);
-  return [...states.values()].slice(0, MAXIMUM_STATES);
+  return [...states.values()]
+    .slice(0, MAXIMUM_STATES)
+    .map((each) => ({
+      ...each,
+      actor: readableMessage(each.actor),
+      state: readableMessage(each.state),
+    }));
 }
 
 function stateOf(actor: RunningActor, places: Places): ActorState {
@@ -36,10 +41,7 @@ function stateOf(actor: RunningActor, places: Places): ActorState {
   const { waitingFor, span } = actor;
   return {
     actor: actor.path,
-    state:
-      waitingFor.length > 0
-        ? `is waiting for ${fromBytes(waitingFor.join(' and '))}`
-        : 'is running',
+    state: waitingFor.length > 0 ? `is waiting for ${waitingFor.join(' and ')}` : 'is running',
     file: span?.source.path,
     line: span && places.line(span),
   };

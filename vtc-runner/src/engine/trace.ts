@@ -1,7 +1,16 @@
-import { formatAddress } from '../../../daemon/src/index.js';
+import {
+  asBytes,
+  bufferOf,
+  type Bytes,
+  bytesOf,
+  formatAddress,
+  NO_BYTES,
+  toBytes,
+} from '../../../daemon/src/index.js';
 import type { TraceEvent } from '../../../reports/src/results.js';
+import { readableMessage } from '../language/errors.js';
 import type { Places } from '../language/places.js';
-import { fromBytes, type Span } from '../language/source.js';
+import type { Span } from '../language/source.js';
 import type { TracedMessage } from './context.js';
 
 const MAXIMUM_LINE_BYTES = 1024;
@@ -23,7 +32,7 @@ export class Trace {
   private events: RawEvent[] = [];
   private sizeBytes = 0;
   private dropped = 0;
-  private readonly listeners = new Map<string, string>();
+  private readonly listeners = new Map<Bytes, string>();
 
   constructor(private readonly budgetBytes: number) {}
 
@@ -41,7 +50,7 @@ export class Trace {
   }
 
   /** Tells who listens at an address, as `${NAME_sock}` spells it. */
-  nameAddress(address: string, owner: string): void {
+  nameAddress(address: Bytes, owner: string): void {
     this.listeners.set(address, owner);
   }
 
@@ -50,15 +59,16 @@ export class Trace {
     const peerOf = this.peerFinder(proxies);
     const events = this.events.map((event): TraceEvent => {
       const { span, detail } = event;
+      const peer = peerOf(event);
       return {
         atSeconds: Math.round(event.atSeconds * 1e6) / 1e6,
-        actor: event.actor,
+        actor: readableMessage(event.actor),
         kind: event.kind,
-        text: fromBytes(event.text),
-        detail: detail ? fromBytes(detail) : undefined,
+        text: readableMessage(event.text),
+        detail: detail ? readableMessage(detail) : undefined,
         file: span && span.source.path !== file ? span.source.path : undefined,
         line: span && places.line(span),
-        peer: peerOf(event),
+        peer: peer && readableMessage(peer),
         transaction: event.transaction,
       };
     });
@@ -68,16 +78,16 @@ export class Trace {
   }
 
   private peerFinder(proxies: readonly string[]): (event: RawEvent) => string | undefined {
-    const owners = new Map<string, string>();
+    const owners = new Map<Bytes, string>();
     for (const { connection, actor } of this.events) {
-      if (connection) owners.set(formatAddress(connection.local), actor.split('/')[0]);
+      if (connection) owners.set(toBytes(formatAddress(connection.local)), actor.split('/')[0]);
     }
     for (const [address, owner] of this.listeners) owners.set(address, owner);
-    owners.delete('');
+    owners.delete(NO_BYTES);
     let lastProxy = proxies[0];
     return ({ peer, connection, actor }) => {
       if (peer !== undefined || !connection) return peer;
-      const owner = owners.get(formatAddress(connection.remote));
+      const owner = owners.get(toBytes(formatAddress(connection.remote)));
       if (owner === undefined || owner === actor.split('/')[0]) return lastProxy;
       if (proxies.includes(owner)) lastProxy = owner;
       return owner;
@@ -99,6 +109,6 @@ function sizeOf({ text, detail }: RawEvent): number {
 function cut(text: string, limitBytes: number): string {
   if (text.length <= limitBytes) return text;
   // A copy, because a slice would keep the whole of a large body alive.
-  const kept = Buffer.from(text.slice(0, limitBytes), 'utf16le').toString('utf16le');
+  const kept = bytesOf(bufferOf(asBytes(text).slice(0, limitBytes)));
   return `${kept}... (${text.length - limitBytes} more bytes)`;
 }

@@ -1,4 +1,5 @@
 // Reading a script without running it.
+import { asBytes } from '../../../daemon/src/index.js';
 import { ScriptError } from '../language/errors.js';
 import { MAXIMUM_NESTING } from '../language/limits.js';
 import { MACRO } from '../language/macros.js';
@@ -126,6 +127,6 @@ export function innerBlocks(
  */
 export function withOpaqueMacros(block: Word): Word {
   return block.replace(MACRO, ([macro]) =>
-    /[\s"]/.test(macro) ? macro.replace(/[\s"]/g, ',') : undefined,
+    /[\s"]/.test(macro) ? asBytes(macro.replace(/[\s"]/g, ',')) : undefined,
   );
 }

@@ -2,8 +2,9 @@ import {
   asInternetAddress,
   formatAddress,
   internetAddress,
-  SystemError,
   type Listener,
+  SystemError,
+  toBytes,
 } from '../../../daemon/src/index.js';
 import {
   didYouMean,
@@ -118,9 +119,9 @@ class Barrier implements Entity {
       this.arrive(() => connection.close());
     });
     const address = asInternetAddress(listener.address);
-    macros.define(`${this.name}_addr`, address.ip);
-    macros.define(`${this.name}_port`, String(address.port));
-    macros.define(`${this.name}_sock`, formatAddress(address));
+    macros.define(`${this.name}_addr`, toBytes(address.ip));
+    macros.define(`${this.name}_port`, toBytes(String(address.port)));
+    macros.define(`${this.name}_sock`, toBytes(formatAddress(address)));
   }
 
   private stopListening(): void {

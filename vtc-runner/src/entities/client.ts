@@ -1,4 +1,4 @@
-import { asInternetAddress, parseIp } from '../../../daemon/src/index.js';
+import { asInternetAddress, type Bytes, parseIp } from '../../../daemon/src/index.js';
 import {
   didYouMean,
   ScriptError,
@@ -132,7 +132,7 @@ export class Client implements Entity {
     return link;
   }
 
-  private proxyEndpoint(text: string, { span }: Word): ProxyEndpoint {
+  private proxyEndpoint(text: Bytes, { span }: Word): ProxyEndpoint {
     const [address] = resolveAddress(this.script, { text, span });
     if (address.family !== 'unix') return address;
     throw new ScriptError(`A PROXY header needs IP addresses, not ${text}`, { at: span });

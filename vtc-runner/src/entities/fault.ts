@@ -1,3 +1,4 @@
+import { toReadable } from '../../../daemon/src/index.js';
 import { type Context, type Option, verb } from '../engine/index.js';
 import { ScriptError } from '../language/errors.js';
 import type { Word } from '../language/word.js';
@@ -16,7 +17,7 @@ function faultOption(kind: FaultKind, help: string): Option<Target> {
     values: ['N'],
     apply: ({ kernel, daemon }, count) => {
       const { text, span } = daemon;
-      kernel.faults.plan({ daemon: text, kind, occasion: count.integer(1), at: span });
+      kernel.faults.plan({ daemon: toReadable(text), kind, occasion: count.integer(1), at: span });
     },
   };
 }
@@ -24,7 +25,7 @@ function faultOption(kind: FaultKind, help: string): Option<Target> {
 function limitDescriptors({ kernel, daemon }: Target, count: Word): void {
   const workers = kernel.processes.filter(
     ({ origin, isAlive }) =>
-      isAlive && origin.daemon === daemon.text && origin.program === 'vtcd-worker',
+      isAlive && origin.daemon === toReadable(daemon.text) && origin.program === 'vtcd-worker',
   );
   if (workers.length === 0) {
     throw new ScriptError(`${daemon.text} has no running worker`, { at: daemon.span });

@@ -1,4 +1,10 @@
-import { internetAddress, SystemError, type SocketAddress } from '../../../daemon/src/index.js';
+import {
+  type Bytes,
+  internetAddress,
+  NO_BYTES,
+  type SocketAddress,
+  SystemError,
+} from '../../../daemon/src/index.js';
 import {
   didYouMean,
   ScriptError,
@@ -13,7 +19,7 @@ interface Feature {
   readonly help: string;
   /** The name of the word that follows it. */
   readonly value?: string;
-  readonly isPresent: (context: FeatureContext, value: string) => boolean | Promise<boolean>;
+  readonly isPresent: (context: FeatureContext, value: Bytes) => boolean | Promise<boolean>;
 }
 
 interface FeatureContext extends Context {
@@ -101,7 +107,7 @@ export const FEATURES: Readonly<Record<string, Feature>> = {
 interface Condition {
   readonly feature: Feature;
   readonly isWanted: boolean;
-  readonly value: string;
+  readonly value: Bytes;
   readonly text: string;
 }
 
@@ -135,7 +141,7 @@ function* parseConditions(words: readonly Word[]): Generator<Condition> {
       throw new ScriptError(`There is no feature "${name}"`, { at, hint });
     }
     const feature = FEATURES[name];
-    const value = feature.value ? words[next++]?.text : '';
+    const value = feature.value ? words[next++]?.text : NO_BYTES;
     if (value === undefined)
       throw new ScriptError(`${name} is missing its ${feature.value}`, { at });
     yield { feature, isWanted: name === text, value, text: `${text} ${value}`.trim() };

@@ -1,4 +1,4 @@
-import { SystemError } from '../../../daemon/src/index.js';
+import { bufferOf, SystemError } from '../../../daemon/src/index.js';
 import { ScriptError, verb } from '../engine/index.js';
 
 export const filewrite = verb({
@@ -13,7 +13,7 @@ shell -expect "<h1>Hello</h1>" "cat page.html"`,
     const append = values[0]?.text === '-a';
     const [file, ...texts] = append ? values.slice(1) : values;
     if (!file) throw new ScriptError('Usage: filewrite [-a] FILE [TEXT...]');
-    const bytes = Buffer.from(texts.map(({ text }) => text).join(''), 'latin1');
+    const bytes = Buffer.concat(texts.map(({ text }) => bufferOf(text)));
     try {
       script.host.files.write(script.resolvePath(file.text), bytes, { append });
     } catch (error) {

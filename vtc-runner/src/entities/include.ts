@@ -1,7 +1,8 @@
+import { toReadable } from '../../../daemon/src/index.js';
 import { besideItsFile } from '../engine/includes.js';
 import { verb } from '../engine/index.js';
 import { loadSource, wholeFile } from '../language/load.js';
-import { displayPath, fromBytes } from '../language/source.js';
+import { displayPath } from '../language/source.js';
 
 export const include = verb({
   name: 'include',
@@ -18,7 +19,7 @@ shell -expect hello {echo $GREETING}`,
       const made = script.resolvePath(file.text);
       const path = script.host.files.status(made)
         ? made
-        : besideItsFile(fromBytes(file.text), file, workingFolder);
+        : besideItsFile(toReadable(file.text), file, workingFolder);
       const name = displayPath(path, workingFolder);
       await actor.runHere(wholeFile(loadSource(script.host.files, path, name, file.span)));
     }

@@ -1,4 +1,5 @@
-import { fromBytes, ScriptError, verb } from '../engine/index.js';
+import { toReadable } from '../../../daemon/src/index.js';
+import { ScriptError, verb } from '../engine/index.js';
 
 export const setenv = verb({
   name: 'setenv',
@@ -17,7 +18,7 @@ shell -expect "dark red" {echo $COLOUR}`,
     if (!/^[^=\0]+$/.test(name.text) || value.text.includes('\0')) {
       throw new ScriptError('The environment cannot hold this variable', { at: name.span });
     }
-    if (keepsValue && script.environment[fromBytes(name.text)] !== undefined) return;
-    script.environment[fromBytes(name.text)] = fromBytes(value.text);
+    if (keepsValue && script.environment[toReadable(name.text)] !== undefined) return;
+    script.environment[toReadable(name.text)] = toReadable(value.text);
   },
 });

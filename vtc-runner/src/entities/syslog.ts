@@ -1,6 +1,6 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { internetAddress } from '../../../daemon/src/index.js';
+import { internetAddress, toBytes } from '../../../daemon/src/index.js';
 import {
   block,
   didYouMean,
@@ -69,7 +69,7 @@ class Syslog implements Entity {
       this.arrival.announce();
     });
     socket.bind(address.port, address.ip);
-    await once(socket, 'listening').catch((error: Error) => refuse(error.message));
+    await once(socket, 'listening').catch((error: Error) => refuse(toBytes(error.message)));
     defineAddressMacros(this.script, this.name, internetAddress(address.ip, socket.address().port));
   }
 

@@ -1,8 +1,7 @@
-import type { Presence } from '../../../daemon/src/index.js';
+import type { Bytes, Presence } from '../../../daemon/src/index.js';
 import {
   didYouMean,
   ExpectationFailure,
-  fromBytes,
   ScriptError,
   verb,
   type Context,
@@ -20,7 +19,7 @@ const FLAGS = ['mgt', 'wrk'].flatMap((part) =>
 /** A reader of a daemon's shared memory, which notices its processes come and go. */
 class SharedMemoryReader implements Entity {
   readonly kind = 'vsm';
-  workDirectory: string | undefined;
+  workDirectory: Bytes | undefined;
   private driver: DaemonDriver | undefined;
   private seen: Presence = {};
 
@@ -35,12 +34,12 @@ class SharedMemoryReader implements Entity {
     this.driver = chooseDriver(this.script, this.script.resolvePath(workDirectory));
     this.seen = this.driver.presence();
     if (!this.seen.manager)
-      throw new ExpectationFailure(`No daemon is running in ${fromBytes(workDirectory)}`);
+      throw new ExpectationFailure(`No daemon is running in ${workDirectory}`);
     return this.driver;
   }
 
   expectStatus(word: Word): void {
-    const wanted = word.text.split(/[\s,|]+/).filter((flag) => flag !== '');
+    const wanted: string[] = word.text.split(/[\s,|]+/).filter((flag) => flag !== '');
     const unknown = wanted.find((flag) => !FLAGS.includes(flag));
     if (unknown)
       throw new ScriptError(`There is no status "${unknown}"`, {

@@ -2,8 +2,15 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, posix, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
-import { BUNDLED_MODULE_NAMES, createNodeHost } from '../../../daemon/src/index.js';
-import { fromBytes, toBytes } from '../language/source.js';
+import {
+  asBytes,
+  BUNDLED_MODULE_NAMES,
+  type Bytes,
+  createNodeHost,
+  NO_BYTES,
+  toBytes,
+  toReadable,
+} from '../../../daemon/src/index.js';
 import { UsageError } from '../base/usage-error.js';
 import { meantModule } from '../vcl-files/module-names.js';
 import {
@@ -29,7 +36,7 @@ const GUESSES: readonly (readonly [RegExp, string])[] = [
 
 /** Paths and names are Latin-1. */
 export interface Survey {
-  readonly file: string;
+  readonly file: Bytes;
   readonly backends: readonly string[];
   /** From the servers' path to the one here. */
   readonly remaps: ReadonlyMap<string, string>;
@@ -88,7 +95,7 @@ function toRemaps(found: ReadonlyMap<string, string>): Remaps {
 }
 
 /** Adds a remap for each include that turns out to be missing. */
-export function readTree(file: string, remaps: Map<string, string>, copyFolder = ''): VclTree {
+export function readTree(file: Bytes, remaps: Map<string, string>, copyFolder = NO_BYTES): VclTree {
   const options = { host: createNodeHost(), workingFolder: process.cwd(), copyFolder };
   for (;;) {
     try {
@@ -101,12 +108,12 @@ export function readTree(file: string, remaps: Map<string, string>, copyFolder =
 }
 
 /** Looks for the longest ending of the path beside the main file, and then all over the project. */
-function discoverRemap(wanted: string, mainFile: string, remaps: Map<string, string>): boolean {
+function discoverRemap(wanted: string, mainFile: Bytes, remaps: Map<string, string>): boolean {
   if (!wanted.startsWith('/')) return false;
-  const parts = fromBytes(wanted).split('/').filter(Boolean);
+  const parts = toReadable(asBytes(wanted)).split('/').filter(Boolean);
   const search = { ...SEARCH, onlyFiles: false, expandDirectories: false };
   const finders = [
-    (ending: string) => globSync(ending, { ...search, cwd: dirname(fromBytes(mainFile)) }),
+    (ending: string) => globSync(ending, { ...search, cwd: dirname(toReadable(mainFile)) }),
     // A bare pattern would fit any folder.
     (ending: string) => (/^\*[^/]*$/.test(ending) ? [] : globSync(`**/${ending}`, search).sort()),
   ];

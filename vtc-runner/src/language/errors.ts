@@ -1,5 +1,14 @@
+import { asBytes, toReadable } from '../../../daemon/src/index.js';
 import type { FailureKind } from '../../../reports/src/results.js';
 import type { Span } from './source.js';
+
+/**
+ * Messages, their facts and the trace quote scripts and the wire, so they are put together as bytes.
+ * Text, such as a path, goes in through `toBytes`. This is the way out.
+ */
+export function readableMessage(message: string): string {
+  return toReadable(asBytes(message));
+}
 
 export interface FailureFacts {
   /** What the caret points at. By default, the command that was running. */

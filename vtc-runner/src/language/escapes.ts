@@ -1,9 +1,16 @@
+import { asBytes, type Bytes } from '../../../daemon/src/index.js';
 import type { Span } from './source.js';
 import { Word } from './word.js';
 
 const ESCAPE = /\\(?:[0-7]{1,3}|x[\da-fA-F]{2}|.)/g;
 
-const NAMED: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t', '"': '"', '\\': '\\' };
+const NAMED: Readonly<Record<string, number>> = {
+  n: 0x0a,
+  r: 0x0d,
+  t: 0x09,
+  '"': 0x22,
+  '\\': 0x5c,
+};
 
 export const CUT_WORD_MESSAGE = 'This escape ends the word, as it does in varnishtest';
 export const CUT_WORD_HINT =
@@ -15,16 +22,20 @@ export interface Unescaped {
   readonly cut?: Span;
 }
 
-function valueOf(escape: string): string | undefined {
+function valueOf(escape: string): Bytes | undefined {
   const body = escape.slice(1);
-  if (/^[0-7]/.test(body)) return String.fromCharCode(parseInt(body, 8) & 0xff);
-  if (body.length === 3) return String.fromCharCode(parseInt(body.slice(1), 16));
-  return NAMED[body];
+  if (/^[0-7]/.test(body)) return byteOf(parseInt(body, 8) & 0xff);
+  if (body.length === 3) return byteOf(parseInt(body.slice(1), 16));
+  return body in NAMED ? byteOf(NAMED[body]) : undefined;
+}
+
+function byteOf(code: number): Bytes {
+  return asBytes(String.fromCharCode(code));
 }
 
 /** For a macro's argument, where an unknown escape stays as it is. */
-export function unescapeText(text: string): string {
-  return text.replace(ESCAPE, (escape) => valueOf(escape) ?? escape);
+export function unescapeText(text: string): Bytes {
+  return asBytes(text.replace(ESCAPE, (escape) => valueOf(escape) ?? escape));
 }
 
 /**

@@ -1,15 +1,13 @@
-import { SystemError, type Files } from '../../../daemon/src/index.js';
+import { asBytes, contentOf, type Files, SystemError, toBytes } from '../../../daemon/src/index.js';
 import { ScriptError } from './errors.js';
 import { MAXIMUM_FILE_BYTES } from './limits.js';
-import { toBytes, type Source, type Span } from './source.js';
+import type { Source, Span } from './source.js';
 import { Word } from './word.js';
-
-const UTF8_MARK = '\xef\xbb\xbf';
 
 /** Reads a script. `name` is what messages call it. Throws `ScriptError`. */
 export function loadSource(files: Files, path: string, name = path, at?: Span): Source {
   const refuse = (cause: string): ScriptError =>
-    new ScriptError(`Cannot read ${name}: ${cause}`, { at });
+    new ScriptError(`Cannot read ${toBytes(name)}: ${cause}`, { at });
   try {
     const status = files.status(path);
     if (status && status.kind !== 'file') throw refuse('it is not a file');
@@ -24,17 +22,8 @@ export function loadSource(files: Files, path: string, name = path, at?: Span): 
 
 /** The same text, whichever editor saved it: no byte-order mark, and lines that end in LF. */
 export function decodeSource(path: string, bytes: Buffer): Source {
-  let text = bytes.toString('latin1');
-  if (text.startsWith('\xff\xfe')) text = toBytes(new TextDecoder('utf-16le').decode(bytes));
-  else if (text.startsWith('\xfe\xff')) text = toBytes(decodeBigEndian(bytes));
-  else if (text.startsWith(UTF8_MARK)) text = text.slice(UTF8_MARK.length);
-  return { path, text: text.replace(text.includes('\n') ? /\r\r?\n/g : /\r/g, '\n') };
-}
-
-function decodeBigEndian(bytes: Buffer): string {
-  return new TextDecoder('utf-16le').decode(
-    Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16(),
-  );
+  const text = contentOf(bytes);
+  return { path, text: asBytes(text.replace(text.includes('\n') ? /\r\r?\n/g : /\r/g, '\n')) };
 }
 
 /** A file's whole text, as a block of commands. */

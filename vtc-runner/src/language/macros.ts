@@ -1,3 +1,4 @@
+import { asBytes, type Bytes } from '../../../daemon/src/index.js';
 import { ScriptError } from './errors.js';
 import { unescapeText } from './escapes.js';
 import { MAXIMUM_WORD_BYTES } from './limits.js';
@@ -12,21 +13,21 @@ export const MACRO = /\$\{([^}]*)\}?/g;
 export const CAPTURED = 'captured.';
 
 /** A macro that is worked out at each use. Throws `ScriptError` for bad arguments. */
-export type MacroFunction = (...values: string[]) => string;
+export type MacroFunction = (...values: Bytes[]) => Bytes;
 
 /** The name and the arguments of `${name,one,"two, three"}` or `${ name one }`. */
-export function splitMacro(inside: string): string[] {
+export function splitMacro(inside: string): Bytes[] {
   const parts = inside.matchAll(/"((?:[^"\\]|\\.)*)"|[^ \t-\r,]+/g);
   return [...parts].map(([whole, quoted]) => unescapeText(quoted ?? whole));
 }
 
 export class MacroTable {
   ignoreUnknown = false;
-  private readonly values = new Map<string, string | MacroFunction>();
+  private readonly values = new Map<string, Bytes | MacroFunction>();
 
-  constructor(private readonly onDefine?: (name: string, value: string) => void) {}
+  constructor(private readonly onDefine?: (name: string, value: Bytes) => void) {}
 
-  define(name: string, value: string | MacroFunction): void {
+  define(name: string, value: Bytes | MacroFunction): void {
     this.values.set(name, value);
     if (typeof value === 'string') this.onDefine?.(name, value);
   }
@@ -35,7 +36,7 @@ export class MacroTable {
     this.values.delete(name);
   }
 
-  get(name: string): string | undefined {
+  get(name: string): Bytes | undefined {
     const value = this.values.get(name);
     return typeof value === 'function' ? value() : value;
   }
@@ -54,11 +55,11 @@ export class MacroTable {
     });
   }
 
-  expandText(text: string): string {
-    return text.replace(MACRO, (whole, inside: string) => this.evaluate(inside) ?? whole);
+  expandText(text: string): Bytes {
+    return asBytes(text.replace(MACRO, (whole, inside: string) => this.evaluate(inside) ?? whole));
   }
 
-  private evaluate(inside: string, at?: Span): string | undefined {
+  private evaluate(inside: string, at?: Span): Bytes | undefined {
     const [name = '', ...values] = splitMacro(inside);
     const macro = this.values.get(name);
     if (macro === undefined) {
@@ -92,7 +93,7 @@ function tooLong(at?: Span): ScriptError {
   return new ScriptError(`A word may expand to at most ${MAXIMUM_WORD_BYTES >> 20} MiB`, { at });
 }
 
-export function stringMacro(action?: string, count = '', text?: string, ...rest: string[]): string {
+export function stringMacro(action?: string, count = '', text?: Bytes, ...rest: string[]): Bytes {
   if (action !== 'repeat' || !/^\d+$/.test(count) || text === undefined || rest.length > 0) {
     throw new ScriptError('Usage: ${string,repeat,COUNT,TEXT}');
   }

@@ -1,6 +1,6 @@
 // Characters that web pages and word processors put in place of the plain ones.
+import { toBytes, toReadable } from '../../../daemon/src/index.js';
 import { ScriptError } from './errors.js';
-import { fromBytes, toBytes } from './source.js';
 import type { Word } from './word.js';
 
 interface LookAlike {
@@ -46,7 +46,7 @@ function describe({ name }: LookAlike, character: string): string {
 /** For a word without quotes or braces, where such a character is never what was meant. */
 export function refusePastedCharacters(word: Word): void {
   if (!/[\x80-\xff]/.test(word.text)) return;
-  const text = fromBytes(word.text);
+  const text = toReadable(word.text);
   const byteLength = (part: string): number => (text === word.text ? part : toBytes(part)).length;
   for (const lookAlike of LOOK_ALIKES) {
     const found = lookAlike.pattern.exec(text);

@@ -1,5 +1,6 @@
+import { toReadable } from '../../../daemon/src/index.js';
 import type { Place } from '../../../reports/src/results.js';
-import { fromBytes, type Source, type Span } from './source.js';
+import type { Source, Span } from './source.js';
 
 const EXCERPT_LINES = 2;
 const EXCERPT_CHARACTERS = 240;
@@ -29,7 +30,7 @@ export class Places {
     const starts = this.startsOf(span.source);
     const line = this.line(span);
     const endOf = (number: number): number => (starts[number] ?? text.length + 1) - 1;
-    const part = (start: number, end: number): string => fromBytes(text.slice(start, end));
+    const part = (start: number, end: number): string => toReadable(text.slice(start, end));
     const excerpt: string[] = [];
     for (let number = Math.max(1, line - EXCERPT_LINES + 1); number <= line; number++) {
       const whole = part(starts[number - 1], endOf(number));

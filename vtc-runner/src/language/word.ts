@@ -1,3 +1,4 @@
+import { asBytes, type Bytes } from '../../../daemon/src/index.js';
 import { excusable, ScriptError } from './errors.js';
 import type { Span } from './source.js';
 import type { Quoting } from './syntax.js';
@@ -16,8 +17,7 @@ interface Edit {
  */
 export class Word {
   constructor(
-    /** Latin-1: one character is one byte. */
-    readonly text: string,
+    readonly text: Bytes,
     readonly quoting: Quoting,
     /** The whole word as written. */
     readonly span: Span,
@@ -37,7 +37,7 @@ export class Word {
   }
 
   /** A match for which `replacement` gives undefined stays. `pattern` must be global. */
-  replace(pattern: RegExp, replacement: (match: RegExpExecArray) => string | undefined): Word {
+  replace(pattern: RegExp, replacement: (match: RegExpExecArray) => Bytes | undefined): Word {
     const edits: Edit[] = [];
     let text = '';
     let copied = 0;
@@ -51,7 +51,7 @@ export class Word {
     }
     if (edits.length === 0) return this;
     const origin = (offset: number): number => this.origin(offsetBefore(edits, offset));
-    return new Word(text + this.text.slice(copied), this.quoting, this.span, origin);
+    return new Word(asBytes(text + this.text.slice(copied)), this.quoting, this.span, origin);
   }
 
   /** In decimal, or in hexadecimal after 0x. */

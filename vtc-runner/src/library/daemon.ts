@@ -4,12 +4,13 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import {
+  asBytes,
   type CliResponse,
   CliStatus,
-  fromLatin1,
   quoteWord,
   ResponseDecoder,
-  toLatin1,
+  toBytes,
+  toText,
 } from '../../../daemon/src/index.js';
 import { packagePath } from '../base/package.js';
 import type { Daemon, DaemonOptions } from './api.js';
@@ -53,10 +54,11 @@ class DebugModeDaemon implements Daemon {
 
   async command(...words: string[]): Promise<string> {
     if (words.length === 0) throw new Error('A command needs at least its name');
-    this.child.stdin.write(`${words.map(toLatin1).map(quoteWord).join(' ')}\n`, 'latin1');
-    const { status, text } = await this.nextResponse();
-    if (status === CliStatus.ok || status === CliStatus.truncated) return fromLatin1(text);
-    throw new Error(`${words[0]} failed with status ${status}: ${fromLatin1(text)}`);
+    this.child.stdin.write(`${words.map(toBytes).map(quoteWord).join(' ')}\n`, 'latin1');
+    const response = await this.nextResponse();
+    const [status, text] = [response.status, toText(asBytes(response.text))];
+    if (status === CliStatus.ok || status === CliStatus.truncated) return text;
+    throw new Error(`${words[0]} failed with status ${status}: ${text}`);
   }
 
   async counters(): Promise<Record<string, number>> {

@@ -1,3 +1,4 @@
+import { asBytes } from '../../../daemon/src/index.js';
 import { ScriptError } from '../language/errors.js';
 import { wholeFile } from '../language/load.js';
 import { Parser } from '../language/parser.js';
@@ -21,7 +22,7 @@ const HAVE_BLOCKS = new Set(['client', 'server', 'stream', 'loop', 'logexpect', 
 
 /** Throws `ScriptError` if the top level does not parse. */
 export function outline(text: string): Node[] {
-  return nodesOf(new Parser(), wholeFile({ path: 'script', text }));
+  return nodesOf(new Parser(), wholeFile({ path: 'script', text: asBytes(text) }));
 }
 
 function nodesOf(parser: Parser, block: Word): Node[] {

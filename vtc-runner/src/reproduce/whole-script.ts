@@ -1,11 +1,12 @@
 // A script with the files that it includes written into it, so that a variant can change those too.
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { toReadable } from '../../../daemon/src/index.js';
 import { staticMacros, type Whereabouts } from '../engine/includes.js';
 import { ScriptError } from '../language/errors.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
 import { decodeSource } from '../language/load.js';
-import { displayPath, fromBytes } from '../language/source.js';
+import { displayPath } from '../language/source.js';
 import { causeOf, UsageError } from '../base/usage-error.js';
 import { flatten, outline, type Node } from './outline.js';
 
@@ -60,7 +61,7 @@ export function readWholeScript(script: string, whereabouts: Whereabouts): Whole
   function pathsOf({ words }: Node, file: string): string[] {
     return words
       .slice(1)
-      .map((word) => resolve(dirname(file), fromBytes(macros.expand(word).text)));
+      .map((word) => resolve(dirname(file), toReadable(macros.expand(word).text)));
   }
 
   add(script, []);

@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
 import { delimiter, join, resolve } from 'node:path';
-import type { Host, Timer } from '../../../daemon/src/index.js';
+import { type Host, type Timer, toBytes, toReadable } from '../../../daemon/src/index.js';
 import type { FailureKind, TestResult } from '../../../reports/src/results.js';
 import { LANGUAGE } from '../entities/index.js';
-import { ScriptFailure, type FailureFacts } from '../language/errors.js';
+import { readableMessage, ScriptFailure, type FailureFacts } from '../language/errors.js';
 import { loadSource, wholeFile } from '../language/load.js';
-import { fromBytes, toBytes } from '../language/source.js';
 import { BUILT_IN_MACROS, PATH_MACROS } from '../engine/built-in-macros.js';
 import { Cancelled, type Entity } from '../engine/context.js';
 import { toDiagnostic, toFailure } from '../engine/describe.js';
@@ -181,7 +180,7 @@ export class ScriptRun {
       result: this.result(),
       access: [
         `The script's folder is ${this.script.folder}`,
-        ...entities.flatMap((entity) => entity.access?.() ?? []),
+        ...entities.flatMap((entity) => entity.access?.() ?? []).map(readableMessage),
       ],
     });
   }
@@ -208,7 +207,10 @@ export class ScriptRun {
       await Promise.race([result, late]);
     } catch (error) {
       if (error instanceof Cancelled) return;
-      this.script.warn(`While cleaning up: ${(error as Error).message}`, {});
+      this.script.warn(
+        `While cleaning up: ${error instanceof ScriptFailure ? error.message : toBytes((error as Error).message)}`,
+        {},
+      );
     } finally {
       timer?.cancel();
     }
@@ -235,9 +237,9 @@ export class ScriptRun {
       status: mishap ? 'failed' : skipReason === undefined ? 'passed' : 'skipped',
       durationMs: Math.round(script.elapsedSeconds * 1000),
       mode: host.isSimulated ? 'simulated' : 'real',
-      title: title && fromBytes(title),
+      title: title && toReadable(title),
       failure: mishap && toFailure(mishap, this.summaries, places),
-      skipReason: skipReason && fromBytes(skipReason),
+      skipReason: skipReason && readableMessage(skipReason),
       skippedAt: script.skipSpan && places.fileAndLine(script.skipSpan),
       warnings: warnings.length > 0 ? warnings : undefined,
       trace: showsTrace ? trace : undefined,

@@ -1,3 +1,4 @@
+import { toBytes } from '../../../daemon/src/index.js';
 import { ExpectationFailure } from '../language/errors.js';
 import { SimulatedConnection } from './world/connection.js';
 import { SimulatedListener } from './world/listener.js';
@@ -43,6 +44,6 @@ function findLeaks(workers: readonly SimulatedProcess[]): string[] {
     .flatMap((worker) => {
       const held = worker.audits.flatMap((check) => check());
       const open = [...worker.resources.values()].flatMap((each) => each.describeLeak?.() ?? []);
-      return [...held, ...open].map((leak) => `${worker.name}: ${leak}`);
+      return [...held, ...open.map(toBytes)].map((leak) => `${toBytes(worker.name)}: ${leak}`);
     });
 }

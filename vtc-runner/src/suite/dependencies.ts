@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
+import { asBytes, toReadable } from '../../../daemon/src/index.js';
 import { staticMacros, type Whereabouts } from '../engine/includes.js';
 import { MACRO } from '../language/macros.js';
-import { fromBytes } from '../language/source.js';
 import { Remaps } from '../vcl-files/remaps.js';
 import { textOf } from './selection.js';
 
@@ -31,8 +31,8 @@ export function dependenciesOf(script: string, whereabouts: Whereabouts): Set<st
     folders.add(dirname(file));
     if (found.size > MAXIMUM_DEPENDENCIES) break;
     if (file !== resolve(script) && !/\.(vcl|vtc|inc)$/.test(file)) continue;
-    const text = fromBytes(
-      textOf(file).replace(MACRO, (macro, name: string) => macros.get(name) ?? macro),
+    const text = toReadable(
+      asBytes(textOf(file).replace(MACRO, (macro, name: string) => macros.get(name) ?? macro)),
     );
     for (const [, from, quoted, bare] of text.matchAll(REMAP)) remaps.add(from, quoted ?? bare);
     for (const name of [...pathsIn(text)].map((path) => remaps.apply(path) ?? path)) {

@@ -1,11 +1,12 @@
 // Files in a test folder that are scripts, and that their names keep from running.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
+import { asBytes, type Bytes, toReadable } from '../../../daemon/src/index.js';
 import type { Diagnostic } from '../../../reports/src/results.js';
 import { TITLE_WORDS } from '../engine/title.js';
 import { decodeSource } from '../language/load.js';
 import { Places } from '../language/places.js';
-import { fromBytes, type Source } from '../language/source.js';
+import type { Source } from '../language/source.js';
 import { textOf } from './selection.js';
 
 const MAXIMUM_OTHER_FILES = 10_000;
@@ -76,12 +77,9 @@ function namesUsedBy(files: readonly string[]): Set<string> {
   const references = files
     .filter((file) => /\.(vtc|inc)$/.test(file))
     .flatMap(
-      (file) =>
-        textOf(file)
-          .replace(/^[ \t]*#.*/gm, '')
-          .match(REFERENCE) ?? [],
+      (file): Bytes[] => asBytes(textOf(file).replace(/^[ \t]*#.*/gm, '')).match(REFERENCE) ?? [],
     );
   return new Set(
-    references.flatMap((text) => text.split(/[\s"]+/)).map((path) => basename(fromBytes(path))),
+    references.flatMap((text) => text.split(/[\s"]+/)).map((path) => basename(toReadable(path))),
   );
 }

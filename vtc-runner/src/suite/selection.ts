@@ -1,17 +1,17 @@
 // What a suite reads of its scripts in order to choose among them.
 import { readFileSync, statSync } from 'node:fs';
+import { type Bytes, NO_BYTES, toReadable } from '../../../daemon/src/index.js';
 import { MAXIMUM_FILE_BYTES } from '../language/limits.js';
 import { decodeSource } from '../language/load.js';
-import { fromBytes } from '../language/source.js';
 
 /** Empty for a file that cannot be read: running it will say why. */
-export function textOf(file: string): string {
+export function textOf(file: string): Bytes {
   try {
     const status = statSync(file);
-    if (!status.isFile() || status.size > MAXIMUM_FILE_BYTES) return '';
+    if (!status.isFile() || status.size > MAXIMUM_FILE_BYTES) return NO_BYTES;
     return decodeSource(file, readFileSync(file)).text;
   } catch {
-    return '';
+    return NO_BYTES;
   }
 }
 
@@ -23,8 +23,8 @@ export function selectByName(
 ): string[] {
   if (match.length + exclude.length === 0) return [...files];
   return files.filter((file) => {
-    const title = /^[ \t]*(?:vtest|varnishtest)[ \t]+["{]?(.*)/m.exec(textOf(file))?.[1] ?? '';
-    const names = [file, fromBytes(title).trimEnd().replace(/["}]$/, '')];
+    const title = textOf(file).match(/^[ \t]*(?:vtest|varnishtest)[ \t]+["{]?(.*)/m)?.[1];
+    const names = [file, (title ? toReadable(title) : '').trimEnd().replace(/["}]$/, '')];
     const matches = (pattern: RegExp): boolean => names.some((name) => pattern.test(name));
     return (match.length === 0 || match.some(matches)) && !exclude.some(matches);
   });
@@ -32,6 +32,6 @@ export function selectByName(
 
 /** The mark is a comment, so that the script still runs on varnishtest. */
 export function knownFailureMark(file: string): string | undefined {
-  const link = /^#[ \t]*known-failure:[ \t]*([^ \t\n].*)/m.exec(textOf(file))?.[1];
-  return link && fromBytes(link).trimEnd();
+  const link = textOf(file).match(/^#[ \t]*known-failure:[ \t]*([^ \t\n].*)/m)?.[1];
+  return link && toReadable(link).trimEnd();
 }

@@ -1,5 +1,4 @@
-import { formatAddress, type SocketAddress } from '../../../daemon/src/index.js';
-import { toBytes } from '../language/source.js';
+import { formatAddress, type SocketAddress, toBytes } from '../../../daemon/src/index.js';
 import {
   closerOf,
   declarations,

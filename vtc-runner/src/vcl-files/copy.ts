@@ -1,15 +1,22 @@
 // The copy of a tree that a daemon loads, and the way back from it to the user's files.
-import type { Files } from '../../../daemon/src/index.js';
-import { fromBytes, toBytes, type Span } from '../language/source.js';
+import {
+  asBytes,
+  bufferOf,
+  type Bytes,
+  type Files,
+  toBytes,
+  toReadable,
+} from '../../../daemon/src/index.js';
+import type { Span } from '../language/source.js';
 import { offsetOf, placesIn } from './complaints.js';
 import type { TreeFile, VclTree } from './tree.js';
 
 /** A jailed compiler reads them, whatever the user's umask. */
 const FILE_MODE = 0o644;
 
-export function writeShared(files: Files, path: string, bytes: Buffer): void {
-  files.write(fromBytes(path), bytes);
-  files.changeMode(fromBytes(path), FILE_MODE);
+export function writeShared(files: Files, path: Bytes, bytes: Buffer): void {
+  files.write(toReadable(path), bytes);
+  files.changeMode(toReadable(path), FILE_MODE);
 }
 
 /** One text for each piece, with what precedes it, and then the rest of the file. */
@@ -25,7 +32,7 @@ function stretchesOf({ source: { text }, pieces }: TreeFile): string[] {
 }
 
 export function copyOf(file: TreeFile): Buffer {
-  return Buffer.from(stretchesOf(file).join(''), 'latin1');
+  return bufferOf(asBytes(stretchesOf(file).join('')));
 }
 
 export function writeCopy(files: Files, tree: VclTree): void {

@@ -1,7 +1,6 @@
-import { Tag, type LogRecord, type RecordCursor } from '../../../daemon/src/index.js';
+import { type LogRecord, type RecordCursor, Tag, toReadable } from '../../../daemon/src/index.js';
 import type { FileCoverage } from '../../../reports/src/results.js';
 import { Places } from '../language/places.js';
-import { fromBytes } from '../language/source.js';
 import { instrument, MARK, type Point, type Points } from './instrument.js';
 import type { TreeFile, VclTree } from './tree.js';
 
@@ -58,7 +57,7 @@ export class CoverageCounter {
     const sum = (counts: readonly number[]): number => counts.reduce((all, each) => all + each, 0);
     return {
       file: source.path,
-      text: fromBytes(source.text),
+      text: toReadable(source.text),
       lines: within(points.statements)
         .filter(({ line }, index, all) => line !== all[index - 1]?.line)
         .map(({ line, ways }) => ({ line, count: sum(ways) })),

@@ -1,6 +1,7 @@
 // Why a tree cannot be deployed, in terms of the user's files.
+import { toBytes } from '../../../daemon/src/index.js';
 import { Places } from '../language/places.js';
-import { toBytes, type Span } from '../language/source.js';
+import type { Span } from '../language/source.js';
 import { aclMistakes } from './acls.js';
 import { backendMistakes } from './backend-mistakes.js';
 import { locateInTree, withOwnNames } from './copy.js';

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { asBytes, type Bytes } from '../../../daemon/src/index.js';
 import { closerOf, startsWith, vclString, type Piece } from './piece.js';
 
 const READING_FUNCTIONS = ['fileread', 'blobread', 'file_exists'];
@@ -42,10 +43,10 @@ export function fileReads(pieces: readonly Piece[]): FileRead[] {
 export function remapFileReads(
   pieces: readonly Piece[],
   remaps: Remaps,
-  share: (path: string) => string,
+  share: (path: Bytes) => string,
 ): void {
   for (const { path, isWhole } of fileReads(pieces)) {
     const local = remaps.apply(path.value);
-    if (local !== undefined) path.replace(vclString(isWhole ? share(local) : local));
+    if (local !== undefined) path.replace(vclString(isWhole ? share(asBytes(local)) : local));
   }
 }

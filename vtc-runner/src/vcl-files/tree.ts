@@ -1,15 +1,20 @@
 // A user's VCL files, read so that a copy with a few tokens changed can be given to any daemon.
 import { posix } from 'node:path';
 import {
+  asBytes,
+  type Bytes,
+  bytesOf,
   expandGlob,
+  type Host,
   SystemError,
+  toBytes,
   tokenizeVcl,
+  toReadable,
   VCL_LIMITS,
   VclCompileError,
-  type Host,
 } from '../../../daemon/src/index.js';
 import { ExpectationFailure, ScriptError } from '../language/errors.js';
-import { displayPath, fromBytes, type Source, type Span } from '../language/source.js';
+import { displayPath, type Source, type Span } from '../language/source.js';
 import { locateComplaint } from './complaints.js';
 import { erase, Piece, startsWith, vclString } from './piece.js';
 import type { Remaps } from './remaps.js';
@@ -17,10 +22,10 @@ import type { Remaps } from './remaps.js';
 /** The first folder of Varnish's default `vcl_path`. */
 const CONFIGURATION_FOLDER = '/etc/varnish';
 
-/** A file that is included twice is here twice. Paths are Latin-1. */
+/** A file that is included twice is here twice. */
 export interface TreeFile {
-  readonly path: string;
-  readonly copyPath: string;
+  readonly path: Bytes;
+  readonly copyPath: Bytes;
   readonly source: Source;
   readonly pieces: readonly Piece[];
 }
@@ -29,7 +34,7 @@ export interface TreeOptions {
   readonly host: Host;
   readonly workingFolder: string;
   /** Where the copies are to lie. */
-  readonly copyFolder: string;
+  readonly copyFolder: Bytes;
   readonly remaps: Remaps;
 }
 
@@ -58,7 +63,7 @@ export class VclTree {
 
   /** `at` is what named the file. */
   constructor(
-    path: string,
+    path: Bytes,
     private readonly options: TreeOptions,
     at?: Span,
   ) {
@@ -72,21 +77,23 @@ export class VclTree {
     this.add(path, text, at);
   }
 
-  private read(path: string): string | SystemError {
+  private read(path: Bytes): Bytes | SystemError {
     try {
-      return this.options.host.files.read(fromBytes(path)).toString('latin1');
+      return bytesOf(this.options.host.files.read(toReadable(path)));
     } catch (error) {
       if (error instanceof SystemError) return error;
       throw error;
     }
   }
 
-  private add(path: string, text: string, at: Span | undefined): TreeFile {
+  private add(path: Bytes, text: Bytes, at: Span | undefined): TreeFile {
     this.checkLimits(path, text, at);
     const { workingFolder, copyFolder } = this.options;
-    const source = { path: displayPath(fromBytes(path), workingFolder), text };
+    const source = { path: displayPath(toReadable(path), workingFolder), text };
     const pieces = piecesOf(source);
-    const copyPath = `${copyFolder}/${this.files.length}-${posix.basename(path).replace(/[^\w.]/g, '-')}`;
+    const copyPath = asBytes(
+      `${copyFolder}/${this.files.length}-${posix.basename(path).replace(/[^\w.]/g, '-')}`,
+    );
     const file = { path, copyPath, source, pieces };
     this.files.push(file);
     this.open.push(path);
@@ -100,7 +107,7 @@ export class VclTree {
     return file;
   }
 
-  private checkLimits(path: string, text: string, at: Span | undefined): void {
+  private checkLimits(path: Bytes, text: Bytes, at: Span | undefined): void {
     const { includeDepth, includedFiles, sourceBytes } = VCL_LIMITS;
     this.totalBytes += text.length;
     const problem =
@@ -113,7 +120,7 @@ export class VclTree {
 
   private include(includer: TreeFile, statement: readonly Piece[]): void {
     const name = statement.at(-2)!;
-    const candidates = this.candidatesFor(name.value, includer);
+    const candidates = this.candidatesFor(name.value, includer).map(asBytes);
     const isGlob = statement.at(-4)?.text === '+';
     if (isGlob && !/^\.?\//.test(name.value)) {
       throw new ExpectationFailure('+glob takes only a path that starts with "/" or "./"', {
@@ -150,7 +157,7 @@ export class VclTree {
 
 function piecesOf(source: Source): Piece[] {
   try {
-    const tokens = tokenizeVcl({ name: source.path, text: source.text, index: 0 });
+    const tokens = tokenizeVcl({ name: toBytes(source.path), text: source.text, index: 0 });
     return tokens.map((token) => new Piece(token, source));
   } catch (error) {
     if (!(error instanceof VclCompileError)) throw error;

@@ -1,5 +1,6 @@
 import { gunzipSync, inflateRawSync } from 'node:zlib';
 import { gzip as stockGzip, type DeflateFunctionOptions } from 'pako';
+import { bufferOf, type Bytes, bytesOf } from '../../../daemon/src/index.js';
 import { WireError } from './parser.js';
 
 const HEADER_BYTES = 10;
@@ -10,14 +11,14 @@ export function gzip(text: string, level: number): string {
   // With room for all the output, level 0 makes stored blocks of the full size.
   const options = { level, memLevel: 9, chunkSize: 2 * text.length + 1024 };
   const bytes = stockGzip(Buffer.from(text, 'latin1'), options as DeflateFunctionOptions);
-  return Buffer.from(bytes).toString('latin1');
+  return bytesOf(Buffer.from(bytes));
 }
 
-export function gunzip(bytes: string, limitBytes: number): string {
+export function gunzip(bytes: Bytes, limitBytes: number): Bytes {
   if (!bytes.startsWith('\x1f\x8b')) throw new WireError('The body does not start as gzip does');
   try {
     const options = { maxOutputLength: limitBytes };
-    return gunzipSync(Buffer.from(bytes, 'latin1'), options).toString('latin1');
+    return bytesOf(gunzipSync(bufferOf(bytes), options));
   } catch (error) {
     throw new WireError(`The body cannot be unzipped: ${(error as Error).message}`);
   }

@@ -1,4 +1,5 @@
 // Reads HTTP/1 leniently, so that a script can look at whatever arrived and judge it itself.
+import type { Bytes } from '../../../daemon/src/index.js';
 import { WireError, type Parsed } from './parser.js';
 
 export interface Head {
@@ -11,7 +12,7 @@ export interface Head {
 export const NO_HEAD: Head = { start: [], headers: [] };
 
 /** Everything up to and including the first empty line. */
-export function parseHeadText(bytes: string): Parsed<string> | undefined {
+export function parseHeadText(bytes: Bytes): Parsed<Bytes> | undefined {
   const end = /\n\r?\n/.exec(bytes);
   if (!end) return undefined;
   const length = end.index + end[0].length;

@@ -1,5 +1,5 @@
-// The test peers' codecs. They do no I/O, share nothing with the daemon's, and keep bytes in
-// Latin-1 strings, as scripts do.
+// The test peers' codecs. They do no I/O, and share no parsing with the daemon's.
+import { type Bytes, bytesOf } from '../../../daemon/src/index.js';
 
 export interface Parsed<T> {
   readonly value: T;
@@ -8,20 +8,20 @@ export interface Parsed<T> {
 }
 
 /** Looks at all the bytes that have arrived. Undefined asks for more. */
-export type Parser<T> = (bytes: string) => Parsed<T> | undefined;
+export type Parser<T> = (bytes: Bytes) => Parsed<T> | undefined;
 
 /** The bytes cannot be what the protocol says they are. */
 export class WireError extends Error {}
 
-export function exactly(length: number): Parser<string> {
+export function exactly(length: number): Parser<Bytes> {
   return (bytes) => (bytes.length < length ? undefined : { value: bytes.slice(0, length), length });
 }
 
 /** Big-endian, in `length` bytes. */
-export function encodeNumber(value: number, length: number): string {
+export function encodeNumber(value: number, length: number): Bytes {
   const bytes = Buffer.alloc(length);
   bytes.writeUIntBE(value, 0, length);
-  return bytes.toString('latin1');
+  return bytesOf(bytes);
 }
 
 export function decodeNumber(bytes: string, offset: number, length: number): number {
@@ -33,9 +33,9 @@ export function decodeNumber(bytes: string, offset: number, length: number): num
 }
 
 /** White space may stand anywhere. As in varnishtest, a last digit on its own is a high half. */
-export function decodeHex(text: string): string {
+export function decodeHex(text: string): Bytes {
   const stray = /[^\s\da-f]/i.exec(text);
   if (stray) throw new WireError(`"${stray[0]}" is not a hexadecimal digit`);
   const digits = text.replace(/\s+/g, '');
-  return Buffer.from(digits.length % 2 ? `${digits}0` : digits, 'hex').toString('latin1');
+  return bytesOf(Buffer.from(digits.length % 2 ? `${digits}0` : digits, 'hex'));
 }

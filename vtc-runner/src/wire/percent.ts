@@ -1,8 +1,9 @@
 // Percent-encoding of Latin-1 texts, byte by byte: these need not be UTF-8.
+import { asBytes, type Bytes } from '../../../daemon/src/index.js';
 
-export function percentDecoded(text: string): string {
-  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
-    String.fromCharCode(parseInt(hex, 16)),
+export function percentDecoded(text: string): Bytes {
+  return asBytes(
+    text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
   );
 }
 

@@ -1,4 +1,4 @@
-import { formatAddress, type SocketAddress } from '../../../../daemon/src/index.js';
+import { formatAddress, type SocketAddress, toBytes } from '../../../../daemon/src/index.js';
 import { ScriptError, verb, type Context, type VerbTable, type Word } from '../../engine/index.js';
 import { exactly } from '../../wire/parser.js';
 import { connect, type Link } from '../sockets/link.js';
@@ -19,7 +19,7 @@ class CliSession {
     const { script, actor } = this.context;
     await this.answer();
     const link = (this.pending = await connect(script, actor, {
-      text: formatAddress(this.address),
+      text: toBytes(formatAddress(this.address)),
     }));
     actor.sent({ text: command, peer: this.name });
     await link.write(actor, `${command}\n`);

@@ -1,5 +1,5 @@
-import { formatAddress } from '../../../../daemon/src/index.js';
-import { toBytes, type Script } from '../../engine/index.js';
+import { formatAddress, toBytes } from '../../../../daemon/src/index.js';
+import type { Script } from '../../engine/index.js';
 import { Server } from '../server.js';
 
 /** The listener that `-cli` connects to. */

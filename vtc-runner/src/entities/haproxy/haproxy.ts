@@ -1,12 +1,11 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { type Listener, makeFolder } from '../../../../daemon/src/index.js';
+import { asBytes, type Listener, makeFolder, toBytes } from '../../../../daemon/src/index.js';
 import {
   brief,
   ExpectationFailure,
   ScriptError,
-  toBytes,
   type Actor,
   type Entity,
   type Script,
@@ -92,7 +91,7 @@ export class Haproxy implements Entity {
     this.isStopping = false;
     this.background.start(() => this.watch(program, this.top.span));
     if (isDaemon || hasMaster) await program.followPidFile(this.top, pidFile);
-    script.macros.define(`${name}_pid`, String(program.processId));
+    script.macros.define(`${name}_pid`, toBytes(String(program.processId)));
     script.macros.define(`${name}_name`, toBytes(this.folder));
   }
 
@@ -149,7 +148,7 @@ export class Haproxy implements Entity {
     writeFileSync(file, configuration, 'latin1');
     this.actor.note(`haproxy ${flags.join(' ')} -f ${toBytes(file)}${shellWords}`, configuration);
     const descriptors = new Map([...this.listeners].map(([name, each]) => [name, each.descriptor]));
-    const options = { flags: [...flags, '-f', file], shellWords, descriptors };
+    const options = { flags: [...flags, '-f', file], shellWords: asBytes(shellWords), descriptors };
     return new Program(script, this.actor, options);
   }
 

@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
-import { fromBytes, type Actor, type Script } from '../../engine/index.js';
+import { type Bytes, toReadable } from '../../../../daemon/src/index.js';
+import type { Actor, Script } from '../../engine/index.js';
 import { signalGroup, supervise, type Ending } from '../process/child.js';
 
 const FIRST_LISTENER_DESCRIPTOR = 3;
@@ -11,7 +12,7 @@ const POLL_SECONDS = 0.005;
 export interface ProgramOptions {
   readonly flags: readonly string[];
   /** From `-arg`. A shell splits them. */
-  readonly shellWords: string;
+  readonly shellWords: Bytes;
   /** By the names that the configuration gives them. */
   readonly descriptors: ReadonlyMap<string, number>;
 }
@@ -41,7 +42,7 @@ export class Program {
       (name) => `${name}=${inheritedAs(descriptors, name)}`,
     );
     const program = script.environment.HAPROXY_PROGRAM ?? 'haproxy';
-    const command = `exec env "$@" $HAPROXY_ARGS ${fromBytes(shellWords)}`;
+    const command = `exec env "$@" $HAPROXY_ARGS ${toReadable(shellWords)}`;
     const child = spawn('/bin/sh', ['-c', command, 'sh', ...variables, program, ...flags], {
       cwd: script.folder,
       env: script.environment,

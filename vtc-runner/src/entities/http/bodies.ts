@@ -1,5 +1,5 @@
 // What HTTP/1 and HTTP/2 have in common: making a body, unzipping it, and saving it.
-import { SystemError } from '../../../../daemon/src/index.js';
+import { bufferOf, type Bytes, NO_BYTES, SystemError } from '../../../../daemon/src/index.js';
 import { ScriptError, type Option, type Word } from '../../engine/index.js';
 import { fillerBody, noisyBody } from '../../wire/filler.js';
 import { gunzip, gzip, residualBits } from '../../wire/gzip.js';
@@ -69,16 +69,16 @@ function setZippedBody(draft: BodyDraft, text: string, word: Word): void {
   draft.setBody(zipped, 'gzip');
 }
 
-export function unzip(body: string | undefined): string {
+export function unzip(body: Bytes | undefined): Bytes {
   try {
-    return gunzip(body ?? '', MAXIMUM_MESSAGE_BYTES);
+    return gunzip(body ?? NO_BYTES, MAXIMUM_MESSAGE_BYTES);
   } catch (error) {
     throw new ConnectionFailure((error as Error).message, { actual: body });
   }
 }
 
-export function saveBody(peer: Peer, file: Word, body = ''): void {
-  withFile(peer, file, (path) => peer.script.host.files.write(path, Buffer.from(body, 'latin1')));
+export function saveBody(peer: Peer, file: Word, body = NO_BYTES): void {
+  withFile(peer, file, (path) => peer.script.host.files.write(path, bufferOf(body)));
 }
 
 function withFile<T>({ script }: Peer, file: Word, use: (path: string) => T): T {

@@ -1,4 +1,5 @@
 // The verbs that read fields, in HTTP/1 and HTTP/2 alike.
+import { asBytes } from '../../../../daemon/src/index.js';
 import {
   brief,
   compilePattern,
@@ -120,7 +121,7 @@ function captureVerb<C extends PeerContext>(fields: Fields<C>): Verb<C> {
       const { actor, peer, reception = peer.reception } = context;
       const value = partOf(await read(context, fields, field), field, pattern);
       actor.object(untimely(fields, [field], reception, peer.role));
-      context.script.captures.keep(actor, name.text, value);
+      context.script.captures.keep(actor, name.text, asBytes(value));
       actor.note(`captured ${name.text}: ${brief(value)}`);
     },
   });

@@ -1,4 +1,5 @@
 // What `expect` can name, and what is wrong with the way in which a script names it.
+import type { Bytes } from '../../../../daemon/src/index.js';
 import {
   COUNTS,
   oneOf,
@@ -24,7 +25,7 @@ export interface Fields<C> {
   /** The word's own text, if it names nothing. */
   resolve(context: C, word: Word): string | undefined;
   /** Whole, where `resolve` stops at a zero byte. */
-  body(context: C): string | undefined;
+  body(context: C): Bytes | undefined;
   /** Undefined if the connection ended before a message began. */
   headers(context: C, side: Side): readonly Field[] | undefined;
 }

@@ -1,11 +1,10 @@
 // The verbs that look at what HTTP/1 has received.
-import { asInternetAddress } from '../../../../daemon/src/index.js';
+import { asInternetAddress, toBytes } from '../../../../daemon/src/index.js';
 import {
   brief,
   COUNTS,
   ExpectationFailure,
   ScriptError,
-  toBytes,
   TRUTHS,
   type Range,
 } from '../../engine/index.js';

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../../../daemon/src/index.js';
 import {
   ScriptError,
   verb,
@@ -32,7 +33,7 @@ export class Peer {
   request: Head = NO_HEAD;
   response: Head = NO_HEAD;
   /** Of the last message received, so far. */
-  body: string | undefined;
+  body: Bytes | undefined;
   /** Undefined until a body has been read as far as the script asked. */
   bodyBytes: number | undefined;
   chunkBytes: number | undefined;

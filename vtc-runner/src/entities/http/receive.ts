@@ -1,4 +1,5 @@
 // The verbs that receive HTTP/1 messages.
+import { NO_BYTES } from '../../../../daemon/src/index.js';
 import { ExpectationFailure } from '../../engine/index.js';
 import {
   framingOf,
@@ -19,7 +20,7 @@ export async function receiveHead(peer: Peer, kind: 'request' | 'response'): Pro
   const whole = await peer.tryRead(`a ${kind}`, parseHeadText);
   const text = whole ?? link.take();
   const head = (peer[kind] = splitHead(text));
-  peer.body = '';
+  peer.body = NO_BYTES;
   peer.bodyBytes = undefined;
   if (text !== '') peer.received(head.start.join(' '), text);
   if (whole !== undefined && kind === 'request')
@@ -42,7 +43,7 @@ interface BodyLimits {
 
 async function receiveBody(peer: Peer, head: Head, limits: BodyLimits): Promise<void> {
   const framing = framingOf(head);
-  const before = (peer.body ??= '').length;
+  const before = (peer.body ??= NO_BYTES).length;
   const mostBytes = limits.mostBytes || Infinity;
   try {
     if (framing.kind === 'chunked') return await receiveChunks(peer, before + mostBytes);
@@ -65,14 +66,14 @@ async function receiveBody(peer: Peer, head: Head, limits: BodyLimits): Promise<
 
 async function receiveBytes(peer: Peer, what: string, length: number): Promise<void> {
   const bytes = await peer.tryRead(what, exactly(length));
-  peer.body = (peer.body ?? '') + (bytes ?? peer.link.take());
+  peer.body = (peer.body ?? NO_BYTES).concat(bytes ?? peer.link.take());
   if (bytes === undefined) throw peer.link.endedBefore(what);
 }
 
 async function receiveUntilClose(peer: Peer, mostBytes: number): Promise<void> {
   const what = 'the end of a body that states no length';
   const bytes = await peer.tryRead(what, exactly(mostBytes));
-  peer.body += bytes ?? peer.link.take();
+  peer.body = (peer.body ?? NO_BYTES).concat(bytes ?? peer.link.take());
   if (bytes === undefined && peer.link.error) throw peer.link.endedBefore(what);
 }
 

@@ -16,7 +16,7 @@ const MAXIMUM_PADDING_BYTES = 255;
 const REQUEST_DEFAULTS = { ':path': '/', ':method': 'GET', ':scheme': 'http' };
 
 function oneOf<T extends string>({ text, span }: Word, choices: readonly T[]): T {
-  const choice = choices.find((each) => each === text);
+  const choice = choices.find((each: string) => each === text);
   if (choice !== undefined) return choice;
   throw new ScriptError(`Expected ${choices.join(' or ')}, not "${text}"`, { at: span });
 }

@@ -1,3 +1,4 @@
+import { asBytes } from '../../../../daemon/src/index.js';
 import { ExpectationFailure, TimeoutFailure } from '../../engine/index.js';
 import { decodeContents, Flag, parseFrame, type Frame, type Priority } from '../../wire/frames.js';
 import { HeaderTable, type Field } from '../../wire/hpack-table.js';
@@ -128,7 +129,7 @@ export class Session {
     }
     if (priority) this.prioritize(stream, priority);
     if (settings?.hdrtbl !== undefined) this.encoderTable.resize(settings.hdrtbl);
-    if (type === 'DATA') stream.addData(data);
+    if (type === 'DATA') stream.addData(asBytes(data));
     if (type === 'HEADERS' || type === 'PUSH_PROMISE') this.openBlock(stream, frame);
     stream.traceReceived(received, this.extendBlock(received));
     return received;

@@ -1,3 +1,4 @@
+import { type Bytes, NO_BYTES } from '../../../../daemon/src/index.js';
 import { ExpectationFailure, type Actor, type Word } from '../../engine/index.js';
 import { encodeFrame, type Contents, type Frame, type FrameType } from '../../wire/frames.js';
 import type { Field } from '../../wire/hpack-table.js';
@@ -31,7 +32,7 @@ export class Stream {
   frame: ReceivedFrame | undefined;
   request: Field[] = [];
   response: Field[] = [];
-  body: string | undefined;
+  body: Bytes | undefined;
   weight = DEFAULT_WEIGHT;
   dependency = 0;
 
@@ -71,10 +72,10 @@ export class Stream {
     });
   }
 
-  addData(data: string): void {
+  addData(data: Bytes): void {
     // varnishtest leaves padding out of this count, and scripts assert the result.
     this.charge('own', data.length);
-    if (data !== '') this.body = (this.body ?? '') + data;
+    if (data !== '') this.body = (this.body ?? NO_BYTES).concat(data);
   }
 
   traceReceived(frame: ReceivedFrame, fields: readonly Field[]): void {

@@ -1,11 +1,10 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { makeFolder } from '../../../../daemon/src/index.js';
+import { type Bytes, makeFolder, toBytes } from '../../../../daemon/src/index.js';
 import {
   ExpectationFailure,
   ScriptError,
-  toBytes,
   type Actor,
   type Entity,
   type Script,
@@ -31,7 +30,7 @@ export class Process implements Entity {
   readonly screen: Screen;
   /** Announced after output, and when the process ends. */
   readonly activity = new Change();
-  command: string | undefined;
+  command: Bytes | undefined;
   outputBytes = 0;
   /** How the trace shows what it writes to its terminal. */
   outputFormat: 'text' | 'hex' | undefined;
@@ -81,7 +80,7 @@ export class Process implements Entity {
     }));
     this.startedAt = this.top.span;
     this.expected.sentSignal = undefined;
-    script.macros.define(`${name}_pid`, String(run.processId));
+    script.macros.define(`${name}_pid`, toBytes(String(run.processId)));
     this.actor.note(`Started as process ${run.processId}`);
     this.background.start(async () => {
       const ending = await this.actor.wait('its command to end', run.ending);

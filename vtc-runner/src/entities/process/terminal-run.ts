@@ -3,7 +3,12 @@ import { closeSync, readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { ReadStream } from 'node:tty';
-import { createPipe, openTerminal, resizeTerminal } from '../../../../daemon/src/index.js';
+import {
+  type Bytes,
+  createPipe,
+  openTerminal,
+  resizeTerminal,
+} from '../../../../daemon/src/index.js';
 import type { Actor, Script } from '../../engine/index.js';
 import { asArgument } from '../shell/run.js';
 import { supervise, type Ending } from './child.js';
@@ -15,7 +20,7 @@ const READ_BYTES = 4096;
 const TAKE_TERMINAL = 'exec 0<>"$1" 1>&0 && exec /bin/sh -c "$2"';
 
 export interface TerminalOptions {
-  readonly command: string;
+  readonly command: Bytes;
   readonly lines: number;
   readonly columns: number;
   onOutput(bytes: Buffer): void;

@@ -3,8 +3,16 @@ import { once } from 'node:events';
 import { closeSync, writeFileSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { join } from 'node:path';
-import { createPipe } from '../../../../daemon/src/index.js';
-import { fromBytes, HarnessError, toBytes, type Context, type Script } from '../../engine/index.js';
+import {
+  bufferOf,
+  type Bytes,
+  bytesOf,
+  createPipe,
+  NO_BYTES,
+  toBytes,
+  toText,
+} from '../../../../daemon/src/index.js';
+import { HarnessError, type Context, type Script } from '../../engine/index.js';
 
 const MAXIMUM_OUTPUT_BYTES = 16 << 20;
 
@@ -15,21 +23,21 @@ export interface ShellOutcome {
   /** Null if a signal ended it. */
   readonly code: number | null;
   readonly signal: string | null;
-  /** Standard output and error together, as Latin-1. */
-  readonly output: string;
+  /** Standard output and error together. */
+  readonly output: Bytes;
 }
 
 /** Waits until the shell has exited and everything that it started has closed its output. */
-export async function runShell({ script, actor }: Context, command: string): Promise<ShellOutcome> {
+export async function runShell({ script, actor }: Context, command: Bytes): Promise<ShellOutcome> {
   const { readEnd, writeEnd } = createPipe();
   const pipe = new Socket({ fd: readEnd, readable: true, writable: false });
-  let output = '';
+  let output = NO_BYTES;
   try {
     const child = startShell(script, command, writeEnd);
     const drained = new Promise<void>((resolve, reject) => {
       pipe.on('end', resolve).on('error', reject);
       pipe.on('data', (bytes: Buffer) => {
-        output += bytes.toString('latin1');
+        output = output.concat(bytesOf(bytes));
         if (output.length <= MAXIMUM_OUTPUT_BYTES) return;
         reject(new HarnessError(`The command wrote more than ${MAXIMUM_OUTPUT_BYTES >> 20} MiB`));
       });
@@ -47,7 +55,7 @@ export async function runShell({ script, actor }: Context, command: string): Pro
   }
 }
 
-function startShell(script: Script, command: string, output: number): ChildProcess {
+function startShell(script: Script, command: Bytes, output: number): ChildProcess {
   try {
     const child = spawn('/bin/sh', ['-c', asArgument(script, command)], {
       argv0: 'sh',
@@ -76,11 +84,11 @@ function guardGroup(script: Script, child: ChildProcess, processId: number): voi
 }
 
 /** Node.js passes arguments as UTF-8, so any other bytes reach the shell through a file. */
-export function asArgument(script: Script, command: string): string {
-  const text = fromBytes(command);
+export function asArgument(script: Script, command: Bytes): string {
+  const text = toText(command);
   const fits = command.length < MAXIMUM_ARGUMENT_BYTES && !command.includes('\0');
   if (fits && toBytes(text) === command) return text;
   const name = `.command-${script.host.random.bytes(4).toString('hex')}`;
-  writeFileSync(join(script.folder, name), command, 'latin1');
+  writeFileSync(join(script.folder, name), bufferOf(command));
   return `. ./${name}`;
 }

@@ -1,8 +1,9 @@
 import {
   formatAddress,
-  SystemError,
   type Listener,
   type SocketAddress,
+  SystemError,
+  toBytes,
 } from '../../../../daemon/src/index.js';
 import { HarnessError, ScriptError, type Actor, type Script } from '../../engine/index.js';
 import { resolveAddress, type WrittenAddress } from './address.js';
@@ -72,7 +73,9 @@ export class Acceptor {
     this.isAccepting = false;
     const result = this.waiting.shift()!;
     if (!(result instanceof SystemError)) return result;
-    throw new HarnessError(`Cannot accept on ${formatAddress(this.address)}: ${result.message}`);
+    throw new HarnessError(
+      `Cannot accept on ${toBytes(formatAddress(this.address))}: ${result.message}`,
+    );
   }
 
   close(): void {

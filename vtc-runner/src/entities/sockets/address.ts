@@ -1,22 +1,25 @@
 import {
   asInternetAddress,
+  type Bytes,
   formatAddress,
   isUnixPath,
   resolveEndpoint,
-  SystemError,
   type SocketAddress,
+  SystemError,
+  toBytes,
+  toReadable,
 } from '../../../../daemon/src/index.js';
-import { fromBytes, ScriptError, toBytes, type Script, type Span } from '../../engine/index.js';
+import { ScriptError, type Script, type Span } from '../../engine/index.js';
 
 /** An address as a script writes it. A `Word` is one. */
 export interface WrittenAddress {
-  readonly text: string;
+  readonly text: Bytes;
   readonly span?: Span;
 }
 
 /** "IP PORT", "HOST:PORT", "/path" or "@abstract". Never empty. */
 export function resolveAddress(script: Script, { text, span }: WrittenAddress): SocketAddress[] {
-  if (isUnixPath(text)) return [{ family: 'unix', path: fromBytes(text) }];
+  if (isUnixPath(text)) return [{ family: 'unix', path: toReadable(text) }];
   try {
     return resolveEndpoint(script.host.network, text, '0');
   } catch (error) {
@@ -41,7 +44,7 @@ export function defaultDestination(script: Script, name: string): WrittenAddress
 /** Defines `${NAME_addr}`, `${NAME_port}` and `${NAME_sock}`. */
 export function defineAddressMacros(script: Script, name: string, address: SocketAddress): void {
   const { ip, port } = asInternetAddress(address);
-  script.macros.define(`${name}_addr`, ip);
-  script.macros.define(`${name}_port`, String(port));
+  script.macros.define(`${name}_addr`, toBytes(ip));
+  script.macros.define(`${name}_port`, toBytes(String(port)));
   script.macros.define(`${name}_sock`, toBytes(formatAddress(address)));
 }

@@ -1,8 +1,12 @@
 import {
-  formatAddress,
-  SystemError,
+  type Bytes,
+  bytesOf,
   type Connection,
+  formatAddress,
+  NO_BYTES,
   type SocketAddress,
+  SystemError,
+  toBytes,
 } from '../../../../daemon/src/index.js';
 import { ExpectationFailure, type Actor, type Script } from '../../engine/index.js';
 import type { Parser } from '../../wire/parser.js';
@@ -23,7 +27,7 @@ export class ConnectionFailure extends ExpectationFailure {}
  */
 export class Link {
   /** Has arrived, and nobody has taken it. */
-  unread = '';
+  unread = NO_BYTES;
   /** Nothing more will arrive. */
   hasEnded = false;
   error: SystemError | undefined;
@@ -35,7 +39,7 @@ export class Link {
   constructor(readonly connection: Connection) {
     connection.setHandler({
       onData: (bytes) => {
-        this.unread += bytes.toString('latin1');
+        this.unread = this.unread.concat(bytesOf(bytes));
         if (!this.isBlocked) connection.pause();
         this.arrival.announce();
       },
@@ -67,7 +71,7 @@ export class Link {
     return parsed?.value;
   }
 
-  take(mostBytes = Infinity): string {
+  take(mostBytes = Infinity): Bytes {
     const bytes = this.unread.slice(0, mostBytes);
     this.unread = this.unread.slice(bytes.length);
     return bytes;
@@ -164,7 +168,7 @@ async function attempt(
   });
   try {
     return await actor.wait(
-      `a connection to ${formatAddress(address)}`,
+      `a connection to ${toBytes(formatAddress(address))}`,
       outcome,
       CONNECT_TIMEOUT_SECONDS,
     );

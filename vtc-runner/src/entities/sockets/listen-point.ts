@@ -1,5 +1,5 @@
-import { formatAddress, type SocketAddress } from '../../../../daemon/src/index.js';
-import { toBytes, type Actor, type Script } from '../../engine/index.js';
+import { formatAddress, type SocketAddress, toBytes } from '../../../../daemon/src/index.js';
+import type { Actor, Script } from '../../engine/index.js';
 import { Acceptor, type Screen } from './acceptor.js';
 import { defaultListenAddress, defineAddressMacros, type WrittenAddress } from './address.js';
 

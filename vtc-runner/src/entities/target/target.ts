@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { formatAddress } from '../../../../daemon/src/index.js';
+import { formatAddress, toBytes } from '../../../../daemon/src/index.js';
 import {
   ScriptError,
   type Actor,
@@ -9,7 +9,7 @@ import {
   type VerbTable,
 } from '../../engine/index.js';
 import { Peer, type PeerContext } from '../http/peer.js';
-import { defineAddressMacros } from '../sockets/address.js';
+import { defineAddressMacros, type WrittenAddress } from '../sockets/address.js';
 import { connect } from '../sockets/link.js';
 import type { Protocol } from './description.js';
 import type { Http2Session } from './http2-session.js';
@@ -44,7 +44,7 @@ export class Target implements Entity {
     this.origin = new Origin(script, this.path, originVerbs);
     instance.onOriginConnection = (link) => this.origin.accept(link);
     defineAddressMacros(script, this.name, instance.addresses[protocol]);
-    script.macros.define('url', this.path);
+    script.macros.define('url', toBytes(this.path));
   }
 
   static of(script: Script): Target {
@@ -102,6 +102,6 @@ export interface AgentContext extends PeerContext {
   readonly agent: Agent;
 }
 
-function addressOf({ instance, protocol }: Target): { text: string } {
-  return { text: formatAddress(instance.addresses[protocol]) };
+function addressOf({ instance, protocol }: Target): WrittenAddress {
+  return { text: toBytes(formatAddress(instance.addresses[protocol])) };
 }

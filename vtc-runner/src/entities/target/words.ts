@@ -1,4 +1,5 @@
 // The top-level words with which a script tests any proxy.
+import { toBytes, toReadable } from '../../../../daemon/src/index.js';
 import { LEVELS } from '../../../../reports/src/results.js';
 import {
   block,
@@ -55,10 +56,11 @@ export function lack(
 
 async function obtain({ script, actor }: Context, call: Call): Promise<Instance> {
   const { loan, workingFolder }: LendingSettings = script.settings;
-  const named = call.value('-use')?.text ?? script.macros.get('target') ?? DEFAULT_TARGET;
+  const written = call.value('-use')?.text ?? script.macros.get('target');
+  const named = written === undefined ? DEFAULT_TARGET : toReadable(written);
   const description = loan?.instance.description ?? loadDescription(named, workingFolder);
   const reason = lack(description, needsOf(call));
-  if (reason) script.skip(reason);
+  if (reason) script.skip(toBytes(reason));
   if (loan) return loan.instance;
   const instance = new Instance(description, script.host, script.settings);
   script.onEnd(() => instance.stop());
@@ -93,7 +95,7 @@ const target = verb({
     const { script } = context;
     refuseSecond(script);
     const instance = await obtain(context, call).catch((error: unknown) => {
-      throw error instanceof UsageError ? new HarnessError(error.message) : error;
+      throw error instanceof UsageError ? new HarnessError(toBytes(error.message)) : error;
     });
     const needs = needsOf(call);
     const protocol = (['proxy-protocol', 'http2'] as const).find((each) => needs.includes(each));

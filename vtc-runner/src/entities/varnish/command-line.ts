@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { parse } from 'shell-quote';
-import { fromBytes, ScriptError, type Script, type Span, type Word } from '../../engine/index.js';
+import { asBytes, type Bytes, NO_BYTES, toReadable } from '../../../../daemon/src/index.js';
+import { ScriptError, type Script, type Span, type Word } from '../../engine/index.js';
 import { defaultJail } from './default-jail.js';
 import type { DaemonDriver } from './driver.js';
 
@@ -9,7 +10,7 @@ export interface StartUp {
   /** Each -arg as it was written. */
   readonly lines: Word[];
   jail: string[];
-  protocol?: string;
+  protocol?: Bytes;
 }
 
 /** The name of the listen socket where a client's PROXY header gives its `-from` address. */
@@ -32,9 +33,9 @@ const TEST_PARAMETERS = [
 ];
 
 /** Splits as a shell would, with its quotes and variables. No shell is run. */
-export function splitArguments(script: Script, text: string, at?: Span): string[] {
+export function splitArguments(script: Script, text: Bytes, at?: Span): string[] {
   // The library starts a comment also within a word, which no shell does.
-  const hidden = fromBytes(text).replace(/(?<=\S)#/g, '\0');
+  const hidden = toReadable(text).replace(/(?<=\S)#/g, '\0');
   const restore = (word: string): string[] => [word.replaceAll('\0', '#')];
   return parse(hidden, script.environment).flatMap((entry) => {
     if (typeof entry === 'string') return restore(entry);
@@ -48,7 +49,7 @@ export function splitArguments(script: Script, text: string, at?: Span): string[
 }
 
 export interface Placement {
-  readonly name: string;
+  readonly name: Bytes;
   readonly workDirectory: string;
   /** Where the daemon is to call back, as "ADDRESS PORT". */
   readonly cliAddress: string;
@@ -61,16 +62,16 @@ export function commandLine(
   { name, workDirectory, cliAddress }: Placement,
 ): string[] {
   const fromMacro = (macro: string): string[] =>
-    splitArguments(script, script.macros.get(macro) ?? '');
+    splitArguments(script, script.macros.get(macro) ?? NO_BYTES);
   const parameters = [
     ...script.settings.daemonParameters,
     ...TEST_PARAMETERS.filter((setting) => driver.hasParameter(setting.split('=')[0])),
   ];
-  const listen = [script.macros.get('listen_addr') ?? '127.0.0.1:0', startUp.protocol];
+  const listen = [script.macros.expandText('${listen_addr}'), startUp.protocol];
   const prepended = fromMacro('varnishd_args_prepend');
   const words = splitArguments(
     script,
-    startUp.lines.map(({ text }) => text).join(' '),
+    asBytes(startUp.lines.map(({ text }) => text).join(' ')),
     startUp.lines.at(-1)?.span,
   );
   const listensItself = startUp.lines.some(({ text }) => text.startsWith('-a'));
@@ -78,9 +79,17 @@ export function commandLine(
     ...prepended,
     ...startUp.jail,
     ...defaultJail(script, [...prepended, ...startUp.jail, ...words]),
-    ...['-d', '-n', workDirectory, '-i', name, '-l', '2m'],
+    ...['-d', '-n', workDirectory, '-i', toReadable(name), '-l', '2m'],
     ...parameters.flatMap((setting) => ['-p', setting]),
-    ...(listensItself ? [] : ['-a', listen.filter((part) => part !== undefined).join(',')]),
+    ...(listensItself
+      ? []
+      : [
+          '-a',
+          listen
+            .filter((part) => part !== undefined)
+            .map(toReadable)
+            .join(','),
+        ]),
     ...['-M', cliAddress, '-P', join(workDirectory, 'varnishd.pid')],
     ...words,
     ...(preparesFor(script, '-from') ? ['-a', `${SOURCE_SOCKET}=127.0.0.1:0,PROXY`] : []),

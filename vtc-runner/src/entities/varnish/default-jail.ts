@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
-import { fromBytes, type Script } from '../../engine/index.js';
+import { toReadable } from '../../../../daemon/src/index.js';
+import type { Script } from '../../engine/index.js';
 
 const OTHERS_MAY_ENTER = 0o001;
 
@@ -11,7 +12,7 @@ export function defaultJail({ host, macros }: Script, words: readonly string[]):
   if (host.isSimulated || host.accounts.userId !== 0) return [];
   if (words.some((word) => /^-[jug]/.test(word))) return [];
   for (
-    let folder = fromBytes(macros.get('testdir') ?? '/');
+    let folder = toReadable(macros.expandText('${testdir}'));
     folder !== dirname(folder);
     folder = dirname(folder)
   ) {

@@ -1,5 +1,5 @@
-import { parseIp } from '../../../../daemon/src/index.js';
-import { ScriptError, toBytes, type Context, type Option, type Word } from '../../engine/index.js';
+import { parseIp, toBytes } from '../../../../daemon/src/index.js';
+import { ScriptError, type Context, type Option, type Word } from '../../engine/index.js';
 import type { Varnish } from './varnish.js';
 
 interface Target extends Context {

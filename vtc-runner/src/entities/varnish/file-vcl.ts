@@ -1,13 +1,7 @@
 // Loading a user's VCL files: a copy of them, in which what only production has is replaced.
 import { posix } from 'node:path';
-import {
-  fromBytes,
-  toBytes,
-  type Actor,
-  type Script,
-  type Span,
-  type Word,
-} from '../../engine/index.js';
+import { asBytes, type Bytes, toBytes, toReadable } from '../../../../daemon/src/index.js';
+import type { Actor, Script, Span, Word } from '../../engine/index.js';
 import { replaceAclHosts } from '../../vcl-files/acls.js';
 import {
   addressField,
@@ -71,9 +65,9 @@ export class Surroundings {
     replaceAclHosts(tree.pieces, this.hosts);
     let sharedCount = 0;
     remapFileReads(tree.pieces, remaps, (path) => {
-      if (host.files.status(fromBytes(path))?.kind !== 'file') return path;
-      const copy = `${copyFolder}/read-${++sharedCount}-${posix.basename(path)}`;
-      writeShared(host.files, copy, host.files.read(fromBytes(path)));
+      if (host.files.status(toReadable(path))?.kind !== 'file') return path;
+      const copy = asBytes(`${copyFolder}/read-${++sharedCount}-${posix.basename(path)}`);
+      writeShared(host.files, copy, host.files.read(toReadable(path)));
       return copy;
     });
     const leavesUnused = this.stubs.size > 0 && this.applyStubs(tree.pieces);
@@ -84,9 +78,11 @@ export class Surroundings {
     return new FileVcl(tree, file.span, backends, excusesUnused);
   }
 
-  private makeCopyFolder(): string {
+  private makeCopyFolder(): Bytes {
     const { files } = this.script.host;
-    const folder = this.script.resolvePath(`${this.daemon.name}-files-${++this.copyCount}`);
+    const folder = this.script.resolvePath(
+      asBytes(`${this.daemon.name}-files-${++this.copyCount}`),
+    );
     files.makeFolder(folder, FOLDER_MODE);
     files.changeMode(folder, FOLDER_MODE);
     return toBytes(folder);

@@ -1,4 +1,5 @@
-import { toBytes, type Actor, type Script, type Span, type Word } from '../../engine/index.js';
+import { toBytes } from '../../../../daemon/src/index.js';
+import type { Actor, Script, Span, Word } from '../../engine/index.js';
 import { offsetOfColumn } from '../../vcl-files/complaints.js';
 import { Server } from '../server.js';
 import type { LoadableVcl, Refusal } from './loadable-vcl.js';

@@ -1,19 +1,15 @@
 import { join } from 'node:path';
 import {
+  asBytes,
   CliClient,
-  CliStatus,
-  SystemError,
   type CliResponse,
+  CliStatus,
   type Connection,
   type Exit,
-} from '../../../../daemon/src/index.js';
-import {
-  ExpectationFailure,
-  HarnessError,
+  SystemError,
   toBytes,
-  type Actor,
-  type Script,
-} from '../../engine/index.js';
+} from '../../../../daemon/src/index.js';
+import { ExpectationFailure, HarnessError, type Actor, type Script } from '../../engine/index.js';
 import { chooseDriver } from './choose-driver.js';
 import { commandLine, type StartUp } from './command-line.js';
 import type { DaemonDriver, DaemonProcess } from './driver.js';
@@ -56,13 +52,13 @@ export class Instance {
     try {
       const cliAddress = `127.0.0.1 ${'port' in listener.address ? listener.address.port : 0}`;
       const words = commandLine(this.script, this.driver, startUp, {
-        name,
+        name: asBytes(name),
         workDirectory: this.workDirectory,
         cliAddress,
       });
       this.actor.note('starts', toBytes(words.join(' ')));
       this.process = this.driver.start(words, (text) => this.takeOutput(text));
-      macros.define(`${name}_pid`, String(this.process.id));
+      macros.define(`${name}_pid`, toBytes(String(this.process.id)));
       const call = new Promise<Connection | SystemError>((resolve) =>
         listener.startAccepting(resolve),
       );

@@ -1,3 +1,4 @@
+import { asBytes } from '../../../../daemon/src/index.js';
 import type { Macros } from '../../engine/index.js';
 
 /**
@@ -15,7 +16,8 @@ export function defineListenMacros(macros: Macros, daemon: string, answer: strin
     };
   });
   sockets.forEach(({ name, ...values }, index) => {
-    for (const [suffix, value] of Object.entries(values)) {
+    for (const [suffix, written] of Object.entries(values)) {
+      const value = asBytes(written);
       if (index === 0) macros.define(`${daemon}_${suffix}`, value);
       macros.define(`${daemon}_${name}_${suffix}`, value);
     }

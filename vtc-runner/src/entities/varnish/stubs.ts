@@ -1,3 +1,4 @@
+import { asBytes, toBytes } from '../../../../daemon/src/index.js';
 import { ScriptError, type Word } from '../../engine/index.js';
 import type { Stub } from '../../vcl-files/stubs.js';
 import { vclString } from '../../vcl-files/piece.js';
@@ -24,9 +25,9 @@ export function toStub(
 
 function withArguments(value: Word, call: string, callArguments: readonly string[]): string {
   return value.replace(EXPRESSION_PART, ({ 0: whole, 1: number, index }) => {
-    if (number === undefined) return whole.trim() === '' ? ' ' : undefined;
+    if (number === undefined) return whole.trim() === '' ? toBytes(' ') : undefined;
     const argument = callArguments[Number(number) - 1];
-    if (argument !== undefined) return `(${argument})`;
+    if (argument !== undefined) return asBytes(`(${argument})`);
     throw new ScriptError(`The VCL calls ${call} with no argument ${number}`, {
       at: value.spanOf(index, index + whole.length),
     });

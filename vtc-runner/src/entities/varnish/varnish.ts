@@ -1,11 +1,16 @@
 import { join } from 'node:path';
-import { CliStatus, type CliResponse, type SocketAddress } from '../../../../daemon/src/index.js';
+import {
+  type Bytes,
+  type CliResponse,
+  CliStatus,
+  type SocketAddress,
+  toBytes,
+  toReadable,
+} from '../../../../daemon/src/index.js';
 import type { FileCoverage } from '../../../../reports/src/results.js';
 import {
   ExpectationFailure,
-  fromBytes,
   ScriptError,
-  toBytes,
   type Actor,
   type Entity,
   type Script,
@@ -51,13 +56,13 @@ export class Varnish extends Daemon implements Entity {
 
   constructor(
     private readonly script: Script,
-    readonly name: string,
+    readonly name: Bytes,
   ) {
     super();
     this.actor = script.actor(this.kind, name);
     this.surroundings = new Surroundings(script, this.actor);
     this.coverageCounter = script.settings.coverage ? new CoverageCounter() : undefined;
-    this.workDirectory = join(script.folder, fromBytes(name));
+    this.workDirectory = join(script.folder, toReadable(name));
     script.macros.define(`${name}_name`, toBytes(this.workDirectory));
   }
 
@@ -276,7 +281,7 @@ export class Varnish extends Daemon implements Entity {
 
   access(): string[] {
     if (!this.instance) return [];
-    const { workDirectory } = this;
+    const workDirectory = toBytes(this.workDirectory);
     const tools = this.script.settings.varnishd === undefined ? 'vtc' : 'varnish';
     return [
       ...this.sockets.map((socket) => `listens on ${socket}`),

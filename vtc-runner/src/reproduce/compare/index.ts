@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { diffArrays } from 'diff';
+import { toBytes } from '../../../../daemon/src/index.js';
 import { headline } from '../../../../reports/src/failure.js';
 import type { TestResult } from '../../../../reports/src/results.js';
 import { oneLine, type Palette } from '../../../../reports/src/text.js';
 import type { Settings } from '../../engine/job.js';
-import { toBytes } from '../../language/source.js';
 import { redactorFor, textsOf } from '../../suite/secrets/result.js';
 import { UsageError } from '../../base/usage-error.js';
 import { flatten, outline, without } from '../outline.js';
@@ -85,10 +85,10 @@ function withoutExpectations(text: string): string {
 /** Puts `vcl` wherever the script names either of the two files, or says `${vcl}`. */
 function withVcl(file: string, text: string, sides: readonly Side[], vcl: string): string {
   if (!existsSync(vcl)) throw new UsageError(`--vcl: there is no file ${vcl}`);
-  const names = sides.map((side) => toBytes(basename(side.vcl ?? '')));
+  const names = sides.map((side) => basename(side.vcl ?? ''));
   let isNamed = false;
   const replaced = text.replace(/(?:\$\{\w+\}|[^\s"'{}])+/g, (path) => {
-    if (path !== '${vcl}' && !names.includes(basename(path))) return path;
+    if (path !== '${vcl}' && !names.some((name) => toBytes(name) === basename(path))) return path;
     isNamed = true;
     return toBytes(resolve(vcl));
   });

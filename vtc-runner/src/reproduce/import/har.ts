@@ -1,5 +1,5 @@
 // HAR 1.2, as Chrome, Firefox and Safari write it.
-import { fromBytes, toBytes } from '../../language/source.js';
+import { type Bytes, toBytes, toReadable } from '../../../../daemon/src/index.js';
 import { errorNameIn, reportOf } from './browser-errors.js';
 import { ImportError } from './capture.js';
 import type { Header } from '../../wire/header.js';
@@ -23,11 +23,11 @@ const fields = (value: unknown): Fields => (typeof value === 'object' && (value 
 const list = (value: unknown): Fields[] => (Array.isArray(value) ? value.map(fields) : []);
 const text = (value: unknown): string => (typeof value === 'string' ? toBytes(value) : '');
 
-export function looksLikeHar(input: string): boolean {
+export function looksLikeHar(input: Bytes): boolean {
   return /^[ \t]*\{\s*"log"\s*:\s*\{/m.test(input) || /^\s*\{[^]*"entries"\s*:/.test(input);
 }
 
-export function readHar(input: string, notes: Notes): Exchange[] {
+export function readHar(input: Bytes, notes: Notes): Exchange[] {
   const entries = list(fields(fields(parse(input, notes)).log).entries);
   let start = 0;
   const exchanges = entries.flatMap((entry, index) => {
@@ -57,8 +57,8 @@ function obstacleOf(entry: Fields, response?: Response, report?: Report): string
   return response.status < 200 ? 'it left HTTP for another protocol' : undefined;
 }
 
-function parse(input: string, notes: Notes): unknown {
-  const json = fromBytes(input.slice(Math.max(input.search(/^[ \t]*\{/m), 0)));
+function parse(input: Bytes, notes: Notes): unknown {
+  const json = toReadable(input.slice(Math.max(input.search(/^[ \t]*\{/m), 0)));
   try {
     return JSON.parse(json);
   } catch (error) {

@@ -1,6 +1,6 @@
 // From what a bug report holds to a script: read it into a capture, replace secrets, write it out.
+import { type Bytes, contentOf, toBytes } from '../../../../daemon/src/index.js';
 import { MAXIMUM_FILE_BYTES } from '../../language/limits.js';
-import { toBytes } from '../../language/source.js';
 import { ImportError, type Capture, type Exchange, type Request } from './capture.js';
 import { dropBrowserHints } from './browser-hints.js';
 import { addOrigin } from './client-side.js';
@@ -15,7 +15,7 @@ import { looksLikeLog } from './log/lines.js';
 import { Notes } from './notes.js';
 import { needsOwnVcl } from './origin.js';
 import { outcomeOf, type Outcome } from './outcomes.js';
-import { decodeInput, splitLines } from './pasted.js';
+import { splitLines } from './pasted.js';
 import { writeScript } from './script/index.js';
 import { inOrder } from './script/overlap.js';
 import { replaceSecrets } from './secrets/index.js';
@@ -50,10 +50,10 @@ export interface Imported {
 /** Throws `ImportError`. */
 export function importScript(input: Buffer, options: ImportOptions = {}): Imported {
   const notes = new Notes();
-  return scriptFor(read(decodeInput(input), options, notes), options, notes);
+  return scriptFor(read(contentOf(input), options, notes), options, notes);
 }
 
-function read(text: string, options: ImportOptions, notes: Notes): Capture {
+function read(text: Bytes, options: ImportOptions, notes: Notes): Capture {
   const isWanted = wishOf(options, notes);
   const fromClient = (origin: string, all: Exchange[]): Capture => ({
     origin,
@@ -123,7 +123,7 @@ export function scriptFor(capture: Capture, options: ImportOptions, notes: Notes
 
 function readVcl({ vcl, vclFile }: ImportOptions, notes: Notes): ReportedVcl | undefined {
   if (!vcl) return undefined;
-  const text = decodeInput(vcl);
+  const text = contentOf(vcl);
   return new ReportedVcl(vclFile === undefined ? text : withIncludes(text, vclFile), notes);
 }
 

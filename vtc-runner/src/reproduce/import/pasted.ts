@@ -1,5 +1,4 @@
 // Undoes what editors, mail programs, Markdown and the journal do to text on its way into a report.
-import { toBytes } from '../../language/source.js';
 import { MAXIMUM_LINE_BYTES } from './limits.js';
 import type { Notes } from './notes.js';
 
@@ -21,16 +20,6 @@ const JOURNAL_PREFIX = new RegExp(
 const OTHER_PREFIX = /^(?:\d{4}-\d\d-\d\dT[\d:.]+Z |[\w.-]+[-_]\d+ +\| |\*{4} +v\w* [\d. ]*vsl\| )/;
 const FENCE = /^ *(?:`{3,}|~{3,})[\w -]*$|^ *<\/?(?:pre|code|details)>/;
 const COLOUR = /\x1b\[[\d;]*[mK]/g;
-
-/** As Latin-1, with a UTF-16 file turned into UTF-8 and no byte-order mark. */
-export function decodeInput(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  if (mark === 'fffe' || mark === 'feff') {
-    const even = Buffer.from(bytes.subarray(2, bytes.length & ~1));
-    return toBytes((mark === 'feff' ? even.swap16() : even).toString('utf16le'));
-  }
-  return bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '');
-}
 
 /** Fences become blank lines. Mail quotes stay, because `curl -v` writes ">" too. */
 export function splitLines(text: string, notes: Notes): Line[] {

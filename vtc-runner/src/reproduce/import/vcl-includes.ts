@@ -3,10 +3,9 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { escapePath, globSync } from 'tinyglobby';
-import { fromBytes } from '../../language/source.js';
+import { asBytes, contentOf, toReadable } from '../../../../daemon/src/index.js';
 import { ImportError } from './capture.js';
 import { MAXIMUM_VCL_BYTES } from './limits.js';
-import { decodeInput } from './pasted.js';
 import { replaceCode } from './vcl-text.js';
 
 const INCLUDE = /(?<![.\w-])include\s*((?:[+-]\s*glob\s*)?)_+\s*;/g;
@@ -17,7 +16,7 @@ export function withIncludes(text: string, mainFile: string): string {
   let totalBytes = text.length;
   const expand = (source: string, open: readonly string[]): string =>
     replaceCode(source, INCLUDE, (statement, flag) => {
-      const name = fromBytes(/"([^"]*)"/.exec(statement)?.[1] ?? '');
+      const name = toReadable(asBytes(/"([^"]*)"/.exec(statement)?.[1] ?? ''));
       const base = name.startsWith('./') && open.length > 0 ? dirname(open.at(-1)!) : root;
       const files = find(name, flag.startsWith('+'), base, root);
       const texts = files.map((file) => {
@@ -25,7 +24,7 @@ export function withIncludes(text: string, mainFile: string): string {
         // An empty file counts too, which bounds the number of includes.
         if ((totalBytes += statSync(file).size + statement.length) > MAXIMUM_VCL_BYTES)
           throw new ImportError(`With ${file}, the VCL is over ${MAXIMUM_VCL_BYTES >> 20} MiB`);
-        return expand(decodeInput(readFileSync(file)), [...open, file]);
+        return expand(contentOf(readFileSync(file)), [...open, file]);
       });
       return files.length > 0 ? texts.join('\n') : statement;
     });

@@ -1,9 +1,9 @@
 // Records as a proxy.
+import { contentOf } from '../../../../daemon/src/index.js';
 import { causeOf, UsageError } from '../../base/usage-error.js';
 import type { Capture } from '../import/capture.js';
 import { scriptFor, wishOf, type Imported, type ImportOptions } from '../import/index.js';
 import { Notes } from '../import/notes.js';
-import { decodeInput } from '../import/pasted.js';
 import { inUrl } from '../../secrets/find.js';
 import { ReportedVcl } from '../import/vcl.js';
 import { captureOf, makeUpOrigin } from './pairing.js';
@@ -63,7 +63,7 @@ export async function recordTraffic(
       const exchanges = captured().exchanges.filter(({ request }) => isWanted(request));
       const wanted = { ...captured(), exchanges };
       if (!behind)
-        makeUpOrigin(wanted, options.vcl && new ReportedVcl(decodeInput(options.vcl), new Notes()));
+        makeUpOrigin(wanted, options.vcl && new ReportedVcl(contentOf(options.vcl), new Notes()));
       return scriptFor(wanted, options, notes);
     },
   };

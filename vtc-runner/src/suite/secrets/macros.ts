@@ -1,8 +1,8 @@
+import { toReadable } from '../../../../daemon/src/index.js';
 import { BUILT_IN_MACROS } from '../../engine/built-in-macros.js';
 import type { Job, Settings } from '../../engine/job.js';
 import { MAXIMUM_WORD_BYTES } from '../../language/limits.js';
 import { MACRO } from '../../language/macros.js';
-import { fromBytes } from '../../language/source.js';
 import { dependenciesOf } from '../dependencies.js';
 import { textOf } from '../selection.js';
 import { secretsIn } from './find.js';
@@ -16,7 +16,7 @@ export function withoutUnusedMacros({ file, settings }: Job): Settings {
   if (defined.length === 0) return settings;
   const named = new Set<string>();
   for (const path of dependenciesOf(file, settings)) {
-    for (const [, name] of textOf(path).matchAll(/\$\{([^${},]+)/g)) named.add(fromBytes(name));
+    for (const [, name] of textOf(path).matchAll(/\$\{([^${},]+)/g)) named.add(toReadable(name));
   }
   const used = defined.filter(
     ([name]) =>
@@ -36,7 +36,7 @@ export function secretsInMacros({ file, settings }: Job): string[] {
     Object.keys(settings.macros).map((name, index) => [name, `vtcmacro${index}x`]),
   );
   return [...dependenciesOf(file, settings)].flatMap((path) => {
-    const marked = fromBytes(textOf(path))
+    const marked = toReadable(textOf(path))
       .replace(MACRO, (macro, name: string) => marks.get(name.trim()) ?? macro)
       // A macro in a pattern for a credential is one too.
       .replace(/ !?~ /g, ' == ');

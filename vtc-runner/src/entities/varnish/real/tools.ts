@@ -1,6 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
+import { toBytes } from '../../../../../daemon/src/index.js';
 import { HarnessError, type Script } from '../../../engine/index.js';
 
 type ToolName = 'varnishlog' | 'varnishstat';
@@ -18,7 +19,7 @@ export function startGuarded(
   });
   child.on('error', () => {});
   child.stdin.on('error', () => {});
-  if (child.pid === undefined) throw new HarnessError(`Cannot run ${program}`);
+  if (child.pid === undefined) throw new HarnessError(`Cannot run ${toBytes(program)}`);
   child.once('close', script.guardProcess(child.pid));
   return child;
 }
@@ -61,6 +62,6 @@ export class VarnishTools {
     ];
     const found = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
     if (found) return found;
-    throw new HarnessError(`Cannot find ${name} beside ${this.varnishd} or on PATH`);
+    throw new HarnessError(`Cannot find ${name} beside ${toBytes(this.varnishd)} or on PATH`);
   }
 }

@@ -1,12 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type {
-  CliClient,
-  Exit,
-  Presence,
-  RecordCursor,
-  StartingPoint,
+import {
+  type CliClient,
+  type Exit,
+  type Presence,
+  type RecordCursor,
+  type StartingPoint,
+  toBytes,
 } from '../../../../../daemon/src/index.js';
 import { HarnessError, type Script } from '../../../engine/index.js';
 import type { DaemonDriver, DaemonProcess } from '../driver.js';
@@ -39,7 +40,7 @@ export class VarnishDriver implements DaemonDriver {
       const { stdout, error } = spawnSync(this.varnishd, ['-x', 'parameter'], {
         encoding: 'latin1',
       });
-      if (error) throw new HarnessError(`Cannot run ${this.varnishd}: ${error.message}`);
+      if (error) throw new HarnessError(toBytes(`Cannot run ${this.varnishd}: ${error.message}`));
       this.parameterManual = stdout;
     }
     return this.parameterManual.includes(`\n${name}\n~`);

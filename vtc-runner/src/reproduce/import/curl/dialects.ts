@@ -1,5 +1,5 @@
 // How a POSIX shell, cmd.exe and PowerShell quote.
-import { toBytes } from '../../../language/source.js';
+import { toBytes } from '../../../../../daemon/src/index.js';
 
 /** A part of a word. */
 export interface Piece {

@@ -1,7 +1,7 @@
 // What curl makes of a URL. Not `URL`, which encodes and tidies more than curl does.
 import { isIPv4 } from 'node:net';
 import { domainToASCII } from 'node:url';
-import { fromBytes } from '../../../language/source.js';
+import { toReadable } from '../../../../../daemon/src/index.js';
 import { percentDecoded } from '../../../wire/percent.js';
 
 export interface Address {
@@ -43,7 +43,7 @@ export function parseUrl(url: string, defaultScheme = 'http'): Address | undefin
 function hostOf(written: string): string {
   if (written.startsWith('[')) return domainToASCII(written.replace(/%.*/s, ']'));
   const name = percentDecoded(written);
-  const usual = domainToASCII(fromBytes(name));
+  const usual = domainToASCII(toReadable(name));
   return isIPv4(usual) || /[^!-~]/.test(name) ? usual : name;
 }
 
