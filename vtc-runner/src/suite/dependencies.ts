@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { globSync, isDynamicPattern } from 'tinyglobby';
 import { asBytes, toReadable } from '../../../daemon/src/index.js';
 import { staticMacros, type Whereabouts } from '../engine/includes.js';
 import { MACRO } from '../language/macros.js';
+import { includedBy } from '../vcl-files/glob.js';
 import { Remaps } from '../vcl-files/remaps.js';
 import { textOf } from './selection.js';
 
@@ -36,8 +36,11 @@ export function dependenciesOf(script: string, whereabouts: Whereabouts): Set<st
     );
     for (const [, from, quoted, bare] of text.matchAll(REMAP)) remaps.add(from, quoted ?? bare);
     for (const name of [...pathsIn(text)].map((path) => remaps.apply(path) ?? path)) {
-      for (const path of [...folders].map((folder) => resolve(folder, name))) {
-        for (const each of isVclPattern(path) ? globSync(path, { absolute: true }) : [path]) {
+      for (const folder of [...folders]) {
+        for (const each of [
+          resolve(folder, name),
+          ...(isVclPattern(name) ? includedBy(name, folder) : []),
+        ]) {
           const kind = kindOf(each);
           if (kind === 'file') found.add(each);
           else if (kind === 'folder' && name.startsWith('/')) folders.add(each);
@@ -59,7 +62,7 @@ function pathsIn(text: string): Set<string> {
 }
 
 function isVclPattern(path: string): boolean {
-  return path.endsWith('.vcl') && !path.includes('**') && isDynamicPattern(path);
+  return path.endsWith('.vcl') && /[*?[]/.test(path);
 }
 
 function kindOf(path: string): 'file' | 'folder' | undefined {

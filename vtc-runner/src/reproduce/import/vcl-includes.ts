@@ -1,9 +1,9 @@
 // The files that a reporter's VCL includes. It is a stranger's text, so it can name nothing but VCL
 // files below its own folder.
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { escapePath, globSync } from 'tinyglobby';
 import { asBytes, contentOf, toReadable } from '../../../../daemon/src/index.js';
+import { includedBy } from '../../vcl-files/glob.js';
 import { ImportError } from './capture.js';
 import { MAXIMUM_VCL_BYTES } from './limits.js';
 import { replaceCode } from './vcl-text.js';
@@ -38,8 +38,8 @@ function find(name: string, isGlob: boolean, base: string, root: string): string
   for (const ending of endings.map((each) => join(...each))) {
     const isTooWide = isGlob && ending !== name && ending.startsWith('*');
     if (!ending.endsWith('.vcl') || isTooWide) continue;
-    const found = globSync(isGlob ? ending : escapePath(ending), { cwd: base, absolute: true })
-      .sort()
+    const found = (isGlob ? includedBy(ending, base) : [join(base, ending)])
+      .filter((file) => existsSync(file) && statSync(file).isFile())
       .map((file) => realpathSync(file))
       .filter((file) => file.startsWith(root + sep) && file.endsWith('.vcl'));
     if (found.length > 0) return found;
