@@ -18,7 +18,7 @@ export { expandGlob } from './base/search-path.js';
 export type { Token as VclToken } from './language/source/token.js';
 export { COUNTERS } from './facts/tables/counters.js';
 export { DURATION_UNITS } from './facts/tables/vcl-types.js';
-export { BUNDLED_MODULE_NAMES } from './vocabulary/vmods/names.js';
+export { BUNDLED_MODULE_NAMES } from './vocabulary/vmods/bundled.js';
 export { authorOfUncaught } from './vocabulary/vmods/user-code.js';
 
 /** The daemon itself, for the simulator. Loading it would slow the start of every real run. */

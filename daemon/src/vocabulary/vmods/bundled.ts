@@ -38,3 +38,5 @@ export const BUNDLED_MODULES: readonly Vmod[] = [
   vtcModule,
   xkeyModule,
 ];
+
+export const BUNDLED_MODULE_NAMES: readonly string[] = BUNDLED_MODULES.map(({ name }) => name);
