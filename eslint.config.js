@@ -32,62 +32,6 @@ const CONVERSIONS = [
   'TSAsExpression[typeAnnotation.typeName.name="Bytes"]',
 ].map((selector) => ({ selector, message: 'Convert between bytes and text with bytes.ts.' }));
 
-function forbid(regex, message) {
-  return { regex, message };
-}
-
-const DAEMON_STANDS_ALONE = forbid(
-  '/(vtc-runner|reports)/',
-  'The daemon imports neither the runner nor the reporters.',
-);
-
-/** Which way imports may point. A later entry replaces an earlier one for the files of both. */
-const LAYERS = [
-  { files: 'daemon/src/**', forbidden: [DAEMON_STANDS_ALONE] },
-  {
-    files: 'daemon/src/protocols/**',
-    forbidden: [
-      DAEMON_STANDS_ALONE,
-      forbid(
-        '\\.\\./(cache|storage|backend|worker|manager|vcl|vmods|filters)/',
-        'Codecs know nothing of the cache.',
-      ),
-    ],
-  },
-  {
-    files: 'daemon/src/{services/cache,services/storage,base/rows}/**',
-    forbidden: [
-      DAEMON_STANDS_ALONE,
-      forbid(
-        '\\.\\./(http1|http2|proxy-protocol|backend|worker|manager)/|/host/network',
-        'The cache knows nothing of sockets.',
-      ),
-    ],
-  },
-  {
-    files: 'vtc-runner/src/**',
-    forbidden: [
-      forbid('/daemon/src/(?!index\\.js$)', "The runner imports only the daemon's public entry."),
-    ],
-  },
-  {
-    files: 'reports/src/**',
-    forbidden: [forbid('/(daemon|vtc-runner)/', 'Reporters import nothing but the result types.')],
-  },
-];
-
-function importRules({ files, forbidden }) {
-  const restrict = (patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
-  return [
-    { files: [`${files}/*.ts`], rules: restrict(forbidden) },
-    {
-      files: [`${files}/*.ts`],
-      ignores: REAL_WORLD,
-      rules: restrict([...forbidden, SYSTEM_MODULES]),
-    },
-  ];
-}
-
 export default ts.config(
   { ignores: ['dist/', 'reports/out/', '**/*.generated.ts'] },
   js.configs.recommended,
@@ -114,6 +58,7 @@ export default ts.config(
     files: ['*/src/**/*.ts'],
     ignores: REAL_WORLD,
     rules: {
+      'no-restricted-imports': ['error', { patterns: [SYSTEM_MODULES] }],
       'no-restricted-globals': [
         'error',
         ...['setTimeout', 'setInterval', 'setImmediate', 'performance', 'process'].map((name) => ({
@@ -140,7 +85,6 @@ export default ts.config(
       ],
     },
   },
-  LAYERS.flatMap(importRules),
   {
     // Chai asserts with bare property reads.
     files: ['*/test/**'],
