@@ -87,7 +87,7 @@ export const varModule: Vmod = {
     },
     {
       signature: 'VOID global_set(STRING, STRING)',
-      help: `Sets a string that all requests and VCLs of the services share. There can be ${MAXIMUM_GLOBALS}.`,
+      help: `Sets a string that all requests and VCLs of the worker share. There can be ${MAXIMUM_GLOBALS}.`,
       call: setGlobal,
     },
     {
