@@ -37,7 +37,7 @@ export function createTarget(): Target {
       for (const { words } of commands) {
         if (words instanceof CliError) continue;
         expectSame(words, splitWords(words.map(quoteWord).join(' ')), 'Quoted words change');
-        const [, name = '', value = ''] = words;
+        const [, name = '', value = '']: readonly string[] = words;
         if (isParameterName(name))
           orRefusal(ParameterError, () => definitionOf(name).parse(value, defaults[name]));
       }

@@ -2,6 +2,7 @@ import { ok } from 'node:assert';
 import { transformSync } from 'esbuild';
 import { createParameters } from '../../daemon/src/facts/tables/parameters.js';
 import { compileVcl } from '../../daemon/src/language/index.js';
+import { asBytes } from '../../daemon/src/base/bytes.js';
 import { MODULES } from '../../daemon/src/vocabulary/vmods/registry.js';
 import type { Target } from '../engine/target.js';
 import { fromCases, projectFiles } from './support.js';
@@ -48,7 +49,7 @@ export function createTarget(): Target {
       ...['req.http."a"', 'storage.s0.free_space', '.upper()', '"::1"/64;', 'default', 'none'],
     ],
     run(text) {
-      const result = compileVcl({ name: '<vcl.inline>', text }, options);
+      const result = compileVcl({ name: asBytes('<vcl.inline>'), text: asBytes(text) }, options);
       if (result.ok) transformSync(`(function (link) {${result.vcl.code}\n})`);
       else ok(result.messages.trim(), 'A refusal has no message');
       return result.ok;

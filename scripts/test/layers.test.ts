@@ -22,7 +22,9 @@ function brokenBy(...imports: [from: string, to: string][]): string[] {
     const flags = ['-c', resolve('.dependency-cruiser.js'), '-T', 'json', 'daemon/src'];
     const { stdout } = spawnSync(resolve('node_modules/.bin/depcruise'), flags, { cwd: root });
     const { violations } = JSON.parse(String(stdout)).summary;
-    return [...new Set<string>(violations.map(({ rule }) => rule.name))];
+    return [
+      ...new Set<string>(violations.map(({ rule }: { rule: { name: string } }) => rule.name)),
+    ];
   } finally {
     rmSync(root, { recursive: true });
   }

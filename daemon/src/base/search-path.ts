@@ -4,27 +4,22 @@ import { type Host, SystemError } from './host/index.js';
 import { matchesGlob } from './glob.js';
 
 export interface FoundFile {
-  readonly path: string;
+  readonly path: Bytes;
   readonly text: Bytes;
 }
 
-/** VCL spells a path in bytes; the host wants text. */
-export function toHostPath(path: string): string {
-  return toText(asBytes(path));
-}
-
 /** Where a name may be: itself if it is absolute, or else under each folder of `a:b:c`. */
-export function candidatesOn(searchPath: string, name: string): string[] {
+export function candidatesOn(searchPath: string, name: Bytes): Bytes[] {
   if (name.startsWith('/')) return [name];
-  return searchPath.split(':').map((folder) => (folder ? posix.join(folder, name) : name));
+  return searchPath.split(':').map((folder) => (folder ? asBytes(posix.join(folder, name)) : name));
 }
 
 /** The first that exists, or the reason why it cannot be read. */
-export function readFirst(host: Host, paths: readonly string[]): FoundFile | string {
+export function readFirst(host: Host, paths: readonly Bytes[]): FoundFile | string {
   let reason = 'No such file or directory';
   for (const path of paths) {
     try {
-      return { path, text: bytesOf(host.files.read(toHostPath(path))) };
+      return { path, text: bytesOf(host.files.read(toText(path))) };
     } catch (error) {
       if (!(error instanceof SystemError)) throw error;
       if (error.code !== 'ENOENT') reason = error.message;
@@ -35,7 +30,7 @@ export function readFirst(host: Host, paths: readonly string[]): FoundFile | str
 
 function namesIn(host: Host, folder: string): Bytes[] {
   try {
-    return host.files.list(toHostPath(folder)).map(toBytes);
+    return host.files.list(toText(asBytes(folder))).map(toBytes);
   } catch (error) {
     if (error instanceof SystemError) return [];
     throw error;

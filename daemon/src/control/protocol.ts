@@ -1,3 +1,4 @@
+import type { Bytes } from '../base/bytes.js';
 import type { CliDescription, CliResponse } from '../facts/cli/index.js';
 import type { WorkerTelemetryPlan } from '../facts/telemetry/worker-telemetry.js';
 import type { CompiledVcl } from '../language/index.js';
@@ -55,7 +56,7 @@ export type Order =
   | { readonly kind: 'start' }
   | { readonly kind: 'retire'; readonly retirement: Retirement }
   | { readonly kind: 'report' }
-  | { readonly kind: 'command'; readonly words: readonly string[] };
+  | { readonly kind: 'command'; readonly words: readonly Bytes[] };
 
 export interface VclReport {
   readonly name: string;

@@ -1,3 +1,4 @@
+import type { Bytes } from '../base/bytes.js';
 import { check } from './check.js';
 import type { CompileOptions } from './compile-options.js';
 import type { CompiledVcl, CompileResult } from './compiled-vcl.js';
@@ -8,8 +9,8 @@ import { readProgram } from './source/includes.js';
 import { Unit } from './unit.js';
 
 export interface MainSource {
-  readonly name: string;
-  readonly text?: string;
+  readonly name: Bytes;
+  readonly text?: Bytes;
 }
 
 function build(main: MainSource, unit: Unit): CompiledVcl {
@@ -36,7 +37,7 @@ function build(main: MainSource, unit: Unit): CompiledVcl {
 }
 
 /**
- * Texts and names are Latin-1. Without `text`, `name` is a file, which is looked for on `vcl_path`
+ * Without `text`, `name` is a file, which is looked for on `vcl_path`
  * unless it is absolute.
  */
 export function compileVcl(main: MainSource, options: CompileOptions): CompileResult {

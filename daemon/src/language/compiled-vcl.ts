@@ -1,3 +1,4 @@
+import type { Bytes } from '../base/bytes.js';
 import type { BackendDefinition, ProbeDefinition } from '../services/backend/index.js';
 import type { TracePoint } from '../transaction/loaded-vcl.js';
 import type { ModuleSource } from '../transaction/modules/registry.js';
@@ -5,8 +6,8 @@ import type { AclDefinition } from '../vocabulary/operations/acl.js';
 
 export interface VclSource {
   /** A path, or a description such as `<vcl.inline>`. */
-  readonly name: string;
-  readonly text: string;
+  readonly name: Bytes;
+  readonly text: Bytes;
 }
 
 /** What the manager hands to a worker. Plain JSON. */

@@ -1,8 +1,10 @@
+import type { Bytes } from '../../base/bytes.js';
+
 export interface CliRequest {
   /** All words as they were given, the command's name and any `-j` included. */
-  readonly words: readonly string[];
+  readonly words: readonly Bytes[];
   /** The words after the name and the `-j`. Their number has been checked. */
-  readonly arguments: readonly string[];
+  readonly arguments: readonly Bytes[];
   /** Seconds since the epoch. */
   readonly now: number;
 }

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../base/bytes.js';
 import type { CliCommand, CliSyntax } from './command.js';
 import { CliError, type CliResponse, CliStatus } from './status.js';
 
@@ -27,7 +28,7 @@ export async function respond(action: () => string | Promise<string>): Promise<C
 /** Checks the number of words, then runs the command in text or in JSON. */
 export function runCommand(
   command: CliCommand,
-  words: readonly string[],
+  words: readonly Bytes[],
   now: number,
 ): string | Promise<string> {
   const wantsJson = words[1] === '-j';

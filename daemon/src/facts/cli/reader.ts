@@ -1,3 +1,4 @@
+import { asBytes, type Bytes } from '../../base/bytes.js';
 import { CliError, CliStatus } from './status.js';
 import { splitWords } from './words.js';
 
@@ -5,13 +6,13 @@ export interface ReceivedCommand {
   /** Its first line, as it came. */
   readonly line: string;
   /** A here-document is the last word. */
-  readonly words: readonly string[] | CliError;
+  readonly words: readonly Bytes[] | CliError;
   /** A leading `-` says that a failure is not to stop a command file. */
   readonly mayFail: boolean;
 }
 
 interface OpenHereDocument {
-  readonly command: ReceivedCommand & { readonly words: readonly string[] };
+  readonly command: ReceivedCommand & { readonly words: readonly Bytes[] };
   readonly endLine: string;
   text: string;
 }
@@ -66,11 +67,11 @@ export class CommandReader {
       return undefined;
     }
     this.hereDocument = undefined;
-    return { ...open.command, words: [...open.command.words, open.text] };
+    return { ...open.command, words: [...open.command.words, asBytes(open.text)] };
   }
 }
 
-function wordsOf(line: string): string[] | CliError {
+function wordsOf(line: string): Bytes[] | CliError {
   try {
     const words = splitWords(line);
     return words.length > 0 ? words : new CliError(CliStatus.syntax, 'Empty CLI command.\n');

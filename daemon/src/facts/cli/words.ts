@@ -1,3 +1,4 @@
+import { asBytes, type Bytes } from '../../base/bytes.js';
 import { CliError, CliStatus } from './status.js';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -12,21 +13,25 @@ function syntaxError(cause: string): CliError {
   return new CliError(CliStatus.syntax, `Syntax Error: ${cause}\n`);
 }
 
-function unescape(text: string): string {
-  return text.replace(/\\(?:([0-7]{1,3})|x([\da-fA-F]{2})|([^]?))/g, (_, octal, hex, letter) => {
-    if (octal !== undefined) return String.fromCharCode(parseInt(octal, 8) & 0xff);
-    if (hex !== undefined) return String.fromCharCode(parseInt(hex, 16));
-    const character = ESCAPES[letter];
-    if (character === undefined) throw syntaxError('Invalid backslash sequence');
-    return character;
-  });
+function unescape(text: string): Bytes {
+  const plain = text.replace(
+    /\\(?:([0-7]{1,3})|x([\da-fA-F]{2})|([^]?))/g,
+    (_, octal, hex, letter) => {
+      if (octal !== undefined) return String.fromCharCode(parseInt(octal, 8) & 0xff);
+      if (hex !== undefined) return String.fromCharCode(parseInt(hex, 16));
+      const character = ESCAPES[letter];
+      if (character === undefined) throw syntaxError('Invalid backslash sequence');
+      return character;
+    },
+  );
+  return asBytes(plain);
 }
 
 const isBlank = (character: string): boolean => ' \t\r\n\f\v'.includes(character);
 
 /** Splits a command line at blanks, with double quotes and backslash escapes. Throws `CliError`. */
-export function splitWords(line: string): string[] {
-  const words: string[] = [];
+export function splitWords(line: string): Bytes[] {
+  const words: Bytes[] = [];
   for (let at = 0; at < line.length; at++) {
     if (isBlank(line.charAt(at))) continue;
     const isQuoted = line[at] === '"';
@@ -51,14 +56,4 @@ export function quoteWord(word: string): string {
     return `\\${letter ?? character.charCodeAt(0).toString(8).padStart(3, '0')}`;
   });
   return `"${escaped}"`;
-}
-
-/** Text from the operating system, as the bytes that the CLI and VCL work in. */
-export function toLatin1(text: string): string {
-  return Buffer.from(text, 'utf8').toString('latin1');
-}
-
-/** Bytes from the CLI, as text for the operating system. */
-export function fromLatin1(bytes: string): string {
-  return Buffer.from(bytes, 'latin1').toString('utf8');
 }

@@ -53,7 +53,7 @@ function readEntry(parser: Parser): Entry {
   isNegated ||= parser.accept('!') !== undefined;
   const token = parser.expect('CSTR');
   const slash = token.value.indexOf('/');
-  let mask = slash < 0 ? undefined : token.value.slice(slash + 1);
+  let mask: string | undefined = slash < 0 ? undefined : token.value.slice(slash + 1);
   if (mask !== undefined && !/^\d+$/.test(mask)) reject(`.../mask is not numeric.\n${at(token)}`);
   const address = slash < 0 ? token.value : token.value.slice(0, slash);
   let text = `"${address}"`;

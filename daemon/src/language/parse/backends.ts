@@ -1,12 +1,12 @@
-import type { BackendDefinition, BackendEndpoint } from '../../services/backend/index.js';
+import { toText } from '../../base/bytes.js';
 import {
   MAXIMUM_UNIX_PATH_BYTES,
   parseEndpoint,
   parseIp,
   SystemError,
 } from '../../base/host/index.js';
+import type { BackendDefinition, BackendEndpoint } from '../../services/backend/index.js';
 import { at, reject, withNote } from '../source/diagnostics.js';
-import { toHostPath } from '../../base/search-path.js';
 import type { Token } from '../source/token.js';
 import type { Declared } from '../symbols.js';
 import { readFields, terminated } from './fields.js';
@@ -69,7 +69,7 @@ type Fields = { [Name in keyof typeof FIELDS]?: ReturnType<(typeof FIELDS)[Name]
 function checkSocketFile(parser: Parser, path: Token): void {
   let reason = 'No such file or directory';
   try {
-    const status = parser.unit.options.host.files.status(toHostPath(path.value));
+    const status = parser.unit.options.host.files.status(toText(path.value));
     if (status?.kind === 'socket') return;
     if (status) reject(`Backend path: Not a socket:\n${at(path)}`);
   } catch (error) {
@@ -86,7 +86,7 @@ function unixEndpoint(parser: Parser, path: Token): BackendEndpoint {
   if (path.value === '@') refuse('The empty abstract socket name is not supported');
   if (path.value.length > MAXIMUM_UNIX_PATH_BYTES) refuse('Path too long for a Unix domain socket');
   if (path.value.startsWith('/')) checkSocketFile(parser, path);
-  return [{ family: 'unix', path: toHostPath(path.value) }];
+  return [{ family: 'unix', path: toText(path.value) }];
 }
 
 function endpointOf(

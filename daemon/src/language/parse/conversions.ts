@@ -24,7 +24,7 @@ export function operation(type: VclType, name: Operation, ...operands: Expressio
 }
 
 /** Leaves an expression as it is if its type has no text. */
-export function toText(expression: Expression): Expression {
+export function toStringType(expression: Expression): Expression {
   const name = TEXT_OF[expression.type];
   return name ? operation('STRING', name, expression) : expression;
 }

@@ -3,7 +3,7 @@ import { across, at, reject } from '../source/diagnostics.js';
 import type { Token } from '../source/token.js';
 import type { Arithmetic, Comparison, Expression } from '../tree.js';
 import type { VclType } from '../../facts/tables/vcl-types.js';
-import { keptInWorkspace, toText, toTruth } from './conversions.js';
+import { keptInWorkspace, toStringType, toTruth } from './conversions.js';
 import { readOperand } from './operands.js';
 import type { Parser } from './parser.js';
 
@@ -180,7 +180,7 @@ export function readAnyExpression(parser: Parser, expected: VclType): Expression
 }
 
 export function requireText(parser: Parser, expression: Expression, first?: Token): Expression {
-  const text = toText(expression);
+  const text = toStringType(expression);
   if (text.type === 'STRING') return text;
   const detail = first ? mismatch(parser, text, 'STRING', first) : '';
   return reject(`Cannot convert ${text.type} to STRING.\n${at(parser.token)}${detail}`);

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../base/bytes.js';
 import { maskOf } from '../../facts/tables/vcl-subroutines.js';
 import { ModuleError } from '../../transaction/modules/registry.js';
 import { parseSignature, SignatureError } from '../../transaction/modules/signature.js';
@@ -40,7 +41,7 @@ function addSymbols({ symbols }: Unit, module: Vmod, alias: string): void {
   }
 }
 
-function findModule(unit: Unit, name: Token, from: string | undefined): Vmod {
+function findModule(unit: Unit, name: Token, from: Bytes | undefined): Vmod {
   const known = unit.modules.get(name.text);
   if (known) return known;
   const found = unit.options.modules.find(name.text, from, unit.options);
@@ -52,7 +53,7 @@ function findModule(unit: Unit, name: Token, from: string | undefined): Vmod {
   return found.module;
 }
 
-function readOrigin(parser: Parser): string | undefined {
+function readOrigin(parser: Parser): Bytes | undefined {
   if (!parser.sees('ID')) return undefined;
   if (!parser.acceptWord('from')) reject(`Expected 'from path ...'\n${at(parser.token)}`);
   const path = parser.expect('CSTR');

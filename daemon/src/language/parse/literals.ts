@@ -101,7 +101,7 @@ function readAddress(parser: Parser): Expression {
 /** String constants joined with `+`. */
 function readRegex(parser: Parser): Expression {
   const first = parser.next();
-  let text = first.value;
+  let text: string = first.value;
   while (parser.accept('+')) text += parser.expect('CSTR').value;
   try {
     checkRegex(text, parser.unit.options.host);

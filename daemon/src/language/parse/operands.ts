@@ -6,7 +6,7 @@ import type { Declared, DeclaredKind, ObjectClass, VclSymbol } from '../symbols.
 import type { Expression } from '../tree.js';
 import type { VclType } from '../../facts/tables/vcl-types.js';
 import { readCall, withCallNote } from './calls.js';
-import { operation, toText } from './conversions.js';
+import { operation, toStringType } from './conversions.js';
 import { constant, literal, readQuantity, readString } from './literals.js';
 import {
   acceptSymbol,
@@ -188,7 +188,7 @@ export function readProperty(parser: Parser, owner: Expression): Expression {
 
 export function readOperand(parser: Parser, expected: VclType): Expression {
   let operand = readPrimary(parser, expected);
-  if (operand.type === 'HEADER' && expected !== 'HEADER') operand = toText(operand);
+  if (operand.type === 'HEADER' && expected !== 'HEADER') operand = toStringType(operand);
   while (parser.sees('.')) {
     parser.deepen();
     const name = parser.peek(1);

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { asBytes, type Bytes } from '../../base/bytes.js';
 import { candidatesOn, expandGlob, readFirst } from '../../base/search-path.js';
 import { BUILTIN_VCL } from '../builtin.js';
 import type { CompileOptions } from '../compile-options.js';
@@ -17,7 +18,7 @@ export interface Program {
 
 function endOf(source: Source): Token {
   const end = source.text.length;
-  return { kind: 'EOI', text: '', value: '', source, start: end, end };
+  return { kind: 'EOI', text: '', value: asBytes(''), source, start: end, end };
 }
 
 /** The `include` of a file, then the `include` of the file that holds that one, and so on. */
@@ -32,7 +33,7 @@ class Includer {
 
   constructor(private readonly options: CompileOptions) {}
 
-  addFile(name: string, includedAt?: Token): void {
+  addFile(name: Bytes, includedAt?: Token): void {
     const { host, parameters } = this.options;
     const place = (): string => (includedAt ? at(includedAt) : '');
     const file = readFirst(host, candidatesOn(parameters.vcl_path, name));
@@ -50,7 +51,7 @@ class Includer {
     this.addText(file.path, file.text, includedAt);
   }
 
-  addText(name: string, text: string, includedAt?: Token): void {
+  addText(name: Bytes, text: Bytes, includedAt?: Token): void {
     this.totalBytes += text.length;
     if (this.totalBytes > LIMITS.sourceBytes + BUILTIN_VCL.length) {
       reject(`With '${name}', the VCL is larger than ${LIMITS.sourceBytes} bytes.\n`);
@@ -82,7 +83,7 @@ class Includer {
     for (const file of isGlob ? this.matchesOf(path, name) : [path]) this.addFile(file, name);
   }
 
-  private pathOf(name: Token): string {
+  private pathOf(name: Token): Bytes {
     if (!this.options.parameters.vcc_feature.unsafe_path && name.value.includes('/')) {
       reject(`Include filename '${name.value}' is unsafe.\n${at(name)}`);
     }
@@ -90,10 +91,10 @@ class Includer {
     if (!name.source.name.startsWith('/')) {
       reject(`include "./xxxxx"; needs absolute filename of including file.\n${at(name)}`);
     }
-    return posix.join(posix.dirname(name.source.name), name.value);
+    return asBytes(posix.join(posix.dirname(name.source.name), name.value));
   }
 
-  private matchesOf(pattern: string, name: Token): string[] {
+  private matchesOf(pattern: Bytes, name: Token): Bytes[] {
     if (!pattern.startsWith('/')) {
       reject(
         `+glob can only be used with absolute paths or relative paths starting with './'\n${at(name)}`,
@@ -106,13 +107,13 @@ class Includer {
 }
 
 export function readProgram(
-  main: { readonly name: string; readonly text?: string },
+  main: { readonly name: Bytes; readonly text?: Bytes },
   options: CompileOptions,
 ): Program {
   const includer = new Includer(options);
   if (main.text === undefined) includer.addFile(main.name);
   else includer.addText(main.name, main.text);
-  includer.addText('<builtin>', BUILTIN_VCL);
+  includer.addText(asBytes('<builtin>'), asBytes(BUILTIN_VCL));
   const { sources, tokens } = includer;
   tokens.push(endOf(sources[sources.length - 1]));
   return { sources, tokens };

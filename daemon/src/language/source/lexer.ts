@@ -1,7 +1,7 @@
+import { type Bytes, bytesOf, UTF8_MARK } from '../../base/bytes.js';
 import { at, reject } from './diagnostics.js';
 import type { Operator, Source, Token, TokenKind } from './token.js';
 
-const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const BLANKS = /[ \t\r\n\v\f]+|(?:#|\/\/)[^\n]*/y;
 const IDENTIFIER = /[A-Za-z][\w-]*/y;
 const NUMBER = /\d+(?:\.\d*)?/y;
@@ -10,12 +10,12 @@ const BASE64 = /[A-Za-z0-9+/=]*/y;
 const OPERATOR = /\+\+|--|&&|\|\||>>|<<|!~|[<=!>+\-*/]=|[{}()*+\-/%><=;!&.|~,]/y;
 
 class Lexer {
-  private readonly text: string;
+  private readonly text: Bytes;
   private offset: number;
 
   constructor(private readonly source: Source) {
     this.text = source.text;
-    this.offset = this.text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
+    this.offset = this.text.startsWith(UTF8_MARK) ? UTF8_MARK.length : 0;
   }
 
   readAll(): Token[] {
@@ -120,7 +120,7 @@ class Lexer {
     const bytes = Buffer.from(digits, 'base64');
     // The last digit may carry bits that belong to no byte.
     if (bytes.toString('base64') !== digits) refuse('Illegal BLOB character:');
-    return this.take('CBLOB', digits.length + 2, bytes.toString('latin1'));
+    return this.take('CBLOB', digits.length + 2, bytesOf(bytes));
   }
 
   private sees(prefix: string): boolean {
@@ -132,7 +132,7 @@ class Lexer {
     return pattern.test(this.text) ? pattern.lastIndex - start : 0;
   }
 
-  private take(kind: TokenKind, length: number, value?: string): Token {
+  private take(kind: TokenKind, length: number, value?: Bytes): Token {
     const start = this.offset;
     const end = (this.offset += length);
     const text = this.text.slice(start, end);

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../base/bytes.js';
 import type { VclSource } from '../compiled-vcl.js';
 
 export interface Source extends VclSource {
@@ -28,5 +29,5 @@ export interface Token extends Span {
   /** As written. */
   readonly text: string;
   /** The bytes of a string or BLOB; else the same as `text`. */
-  readonly value: string;
+  readonly value: Bytes;
 }

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../base/bytes.js';
 import type { Host, Listener } from '../../base/host/index.js';
 import { debugCommands } from '../../control/debug-commands.js';
 import type { Order, WorkerReport, WorkerSettings } from '../../control/protocol.js';
@@ -143,7 +144,7 @@ export class Controller {
     };
   }
 
-  private runCommand(words: readonly string[]): string | Promise<string> {
+  private runCommand(words: readonly Bytes[]): string | Promise<string> {
     const now = this.host.clock.now();
     if (words[0] === 'ping') return `PONG ${Math.floor(now)} 1.0`;
     const command = this.commands.find(({ name }) => name === words[0]);

@@ -1,3 +1,4 @@
+import type { Bytes } from '../../base/bytes.js';
 import type { Host } from '../../base/host/index.js';
 import type { Parameters } from '../../facts/tables/parameters.js';
 import type { Vmod } from './vmod.js';
@@ -5,7 +6,7 @@ import type { Vmod } from './vmod.js';
 /** A module of the user's, carried whole: the worker may not be able to read its file. */
 export interface ModuleSource {
   readonly name: string;
-  readonly path: string;
+  readonly path: Bytes;
   /** As it was written, with the comments that declare its functions. */
   readonly text: string;
   /** The same as CommonJS. */
@@ -29,7 +30,7 @@ export class ModuleError extends Error {}
 /** The modules that a VCL can import. The compiler and the runtime are given one. */
 export interface ModuleRegistry {
   /** For `import name from "from"`. Undefined if there is none. Throws `ModuleError`. */
-  find(name: string, from: string | undefined, search: ModuleSearch): FoundModule | undefined;
+  find(name: string, from: Bytes | undefined, search: ModuleSearch): FoundModule | undefined;
   /** For a worker: the module that the compiler found. */
   open(name: string, source: ModuleSource | undefined): Vmod | undefined;
 }

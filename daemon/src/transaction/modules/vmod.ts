@@ -3,7 +3,7 @@
  *
  * | VCL                              | JavaScript                                            |
  * | -------------------------------- | ----------------------------------------------------- |
- * | STRING                           | Latin-1 `string`, or `undefined` if unset             |
+ * | STRING                           | `Bytes`, or `undefined` if unset                      |
  * | STRANDS, ENUM                    | `string`                                              |
  * | INT, REAL, BYTES, DURATION, TIME | `number`; times in seconds                            |
  * | BOOL                             | `boolean`                                             |

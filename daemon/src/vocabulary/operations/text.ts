@@ -14,11 +14,6 @@ export function toLower(text: string): string {
   return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
-/** A string with a character that is no byte can only be meant as text: it becomes UTF-8. */
-export function toBytes(text: string): string {
-  return /[^\0-\xff]/.test(text) ? Buffer.from(text).toString('latin1') : text;
-}
-
 /** C's `%.3f`, which unlike `toFixed` keeps the sign of zero and rounds a tie to the even digit. */
 export function formatReal(value: number): string {
   if (Object.is(value, -0)) return '-0.000';

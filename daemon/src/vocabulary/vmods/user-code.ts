@@ -1,14 +1,14 @@
 /** Tells a user's code from ours, also in the timers and callbacks that it leaves behind. */
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import { inspect, types } from 'node:util';
+import { toText } from '../../base/bytes.js';
 import type { Host } from '../../base/host/index.js';
-import { toHostPath } from '../../base/search-path.js';
+import { once } from '../../base/once.js';
 import { Tag, type TaskLog } from '../../facts/telemetry/writer.js';
 import type { ModuleSource } from '../../transaction/modules/registry.js';
 import type { VclContext } from '../../transaction/vcl-context.js';
-import { toBytes } from '../operations/text.js';
+import { forVcl } from './user-strings.js';
 
 /** It costs nothing until a user's module is loaded. */
 const author = new AsyncLocalStorage<UserCode | undefined>();
@@ -22,6 +22,14 @@ const ownFiles = new WeakMap<Host, ReadonlySet<string>>();
 function requiredFiles(): string[] {
   return Object.keys(createRequire(import.meta.url).cache);
 }
+
+function framesOf(error: unknown): string[] {
+  const stack = types.isNativeError(error) && typeof error.stack === 'string' ? error.stack : '';
+  return stack.split('\n').filter((line) => /^\s+at /.test(line));
+}
+
+/** As stacks name it. A code cache keeps the path that it was built at, wherever it is installed. */
+const ownFolder = once(() => /\/.*\//.exec(framesOf(new Error())[0])?.[0]);
 
 const watchForRealWork = createHook({
   init(_id, type) {
@@ -56,9 +64,11 @@ export class UserCode {
   enlist({ services: { host, log } }: VclContext): void {
     this.openLog = () => log.batch();
     if (host.isSimulated) watchForRealWork.enable();
+    // A module can change how stacks are written.
+    ownFolder();
     if (!ownFiles.has(host)) ownFiles.set(host, new Set(requiredFiles()));
     const files = loaded.get(host) ?? new Map<string, UserCode>();
-    loaded.set(host, files.set(toHostPath(this.source.path), this));
+    loaded.set(host, files.set(toText(this.source.path), this));
   }
 
   run<Result>(work: () => Result): Result {
@@ -80,7 +90,7 @@ export class UserCode {
 
   logStray(error: unknown, name = this.name): void {
     const text = `Uncaught exception in module ${name}: ${textOfError(error)}`;
-    asOurs(() => this.log(Tag.VCL_Error, toBytes(text)));
+    asOurs(() => this.log(Tag.VCL_Error, forVcl(text)));
   }
 
   /** Under transaction 0. */
@@ -96,8 +106,7 @@ export function authorOfUncaught(
   host: Host,
   error: unknown,
 ): { logStray(error: unknown): void } | undefined {
-  const stack = types.isNativeError(error) && typeof error.stack === 'string' ? error.stack : '';
-  const frames = stack.split('\n').filter((line) => /^\s+at /.test(line));
+  const frames = framesOf(error);
   const modules = [...(loaded.get(host) ?? [])];
   const known = author.getStore() ?? modules.find(([file]) => isIn(frames, `${file}:`))?.[1];
   // A simulated host hands over only what passed through its own dispatch.
@@ -117,5 +126,6 @@ function isIn(frames: readonly string[], path: string): boolean {
 function isOurs(host: Host, frames: readonly string[]): boolean {
   const named = requiredFiles().filter((file) => isIn(frames, `${file}:`));
   if (named.some((file) => !ownFiles.get(host)?.has(file))) return false;
-  return named.length > 0 || isIn(frames, fileURLToPath(new URL('.', import.meta.url)));
+  const folder = ownFolder();
+  return named.length > 0 || (folder !== undefined && isIn(frames, folder));
 }

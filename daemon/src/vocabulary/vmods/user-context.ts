@@ -1,11 +1,11 @@
 /** What a user's module holds of a task. It may keep that for longer than the task lasts. */
+import type * as Api from './user-api.js';
 import { Tag } from '../../facts/telemetry/writer.js';
+import { perTask } from '../../transaction/modules/vmod.js';
 import type { VclContext } from '../../transaction/vcl-context.js';
 import { VclFailure } from '../../transaction/vcl-failure.js';
-import { toBytes } from '../operations/text.js';
-import type * as Api from './user-api.js';
 import { asOurs, type UserCode } from './user-code.js';
-import { perTask } from '../../transaction/modules/vmod.js';
+import { forVcl } from './user-strings.js';
 
 /** What one module keeps for one task. */
 class TaskState {
@@ -62,7 +62,7 @@ export class UserContext implements Api.VclContext {
   }
 
   log(text: string): void {
-    const [context, bytes] = [this.#context, toBytes(text)];
+    const [context, bytes] = [this.#context, forVcl(text)];
     asOurs(() =>
       context ? context.log.text(Tag.VCL_Log, bytes) : this.#code.log(Tag.VCL_Log, bytes),
     );

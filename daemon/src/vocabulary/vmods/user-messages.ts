@@ -1,9 +1,9 @@
-import { PROTECTED_HEADERS } from '../variables/index.js';
+import type * as Api from './user-api.js';
 import type { Message } from '../../protocols/http/message.js';
 import { isHeaderName, isHeaderValue } from '../operations/headers.js';
-import { toBytes } from '../operations/text.js';
-import type * as Api from './user-api.js';
+import { PROTECTED_HEADERS } from '../variables/index.js';
 import type { UserContext } from './user-context.js';
+import { forVcl } from './user-strings.js';
 
 /** A message as a user's module sees it: names have no case, and a header stays one line. */
 export class UserMessage implements Api.Message {
@@ -53,7 +53,7 @@ function changeable(name: string): string {
 }
 
 function checkedValue(name: string, value: string): string {
-  const bytes = toBytes(String(value));
+  const bytes = forVcl(String(value));
   if (!isHeaderValue(bytes)) throw new Error(`the value of ${name} has a control character`);
   return bytes;
 }

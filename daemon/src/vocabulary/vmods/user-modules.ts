@@ -4,7 +4,8 @@
  */
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
-import { candidatesOn, readFirst, toHostPath } from '../../base/search-path.js';
+import { asBytes, type Bytes, toBytes, toText } from '../../base/bytes.js';
+import { candidatesOn, readFirst } from '../../base/search-path.js';
 import { type Scope, SUBROUTINES } from '../../facts/tables/vcl-subroutines.js';
 import {
   type FoundModule,
@@ -68,7 +69,7 @@ function annotationsOf(source: string): Annotation[] {
 }
 
 function evaluate({ path, code }: ModuleSource): Members {
-  const file = toHostPath(path);
+  const file = toText(path);
   const requireOther = createRequire(file);
   const require = (name: string): unknown => (name === 'vtc/vmod' ? USER_API : requireOther(name));
   const module = { exports: {} };
@@ -168,7 +169,7 @@ function toCommonJs(path: string, text: string): string {
 /** `from` is a file, or a folder if it ends in a slash. Undefined if there is no such module. */
 export function findUserModule(
   name: string,
-  from: string | undefined,
+  from: Bytes | undefined,
   { host, parameters }: ModuleSearch,
 ): FoundModule | undefined {
   if (from?.endsWith('.so')) {
@@ -177,7 +178,7 @@ export function findUserModule(
   const isFile = from !== undefined && !from.endsWith('/');
   const names = isFile
     ? [from]
-    : EXTENSIONS.map((extension) => `${from ?? ''}vmod_${name}${extension}`);
+    : EXTENSIONS.map((extension) => asBytes(`${from ?? ''}vmod_${name}${extension}`));
   const file = readFirst(
     host,
     names.flatMap((candidate) => candidatesOn(parameters.vmod_path, candidate)),
@@ -188,8 +189,8 @@ export function findUserModule(
   }
   const path = file.path.startsWith('/')
     ? file.path
-    : `${host.processes.workingFolder}/${file.path}`;
-  const text = Buffer.from(file.text, 'latin1').toString();
+    : asBytes(`${toBytes(host.processes.workingFolder)}/${file.path}`);
+  const text = toText(file.text);
   const source = { name, path, text, code: toCommonJs(path, text) };
   return { source, module: userModule(source) };
 }

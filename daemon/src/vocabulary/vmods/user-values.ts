@@ -1,15 +1,18 @@
 /** The border between VCL and a user's JavaScript, which may throw or return anything. */
+import { parseIp, withoutZone } from '../../base/host/index.js';
+import type { BuiltInType } from '../../facts/tables/vcl-types.js';
 import type { Message } from '../../protocols/http/message.js';
-import { toBytes } from '../operations/text.js';
+import { Director } from '../../services/backend/index.js';
+import {
+  type HeaderReference,
+  Suspension,
+  type VclContext,
+} from '../../transaction/modules/vmod.js';
+import { VclFailure } from '../../transaction/vcl-failure.js';
 import { textOfError } from './user-code.js';
 import type { UserContext } from './user-context.js';
 import { UserMessage } from './user-messages.js';
-import type { HeaderReference } from '../../transaction/modules/vmod.js';
-import { Director } from '../../services/backend/index.js';
-import { parseIp, withoutZone } from '../../base/host/index.js';
-import { VclFailure } from '../../transaction/vcl-failure.js';
-import type { BuiltInType } from '../../facts/tables/vcl-types.js';
-import { Suspension, type VclContext } from '../../transaction/modules/vmod.js';
+import { forVcl } from './user-strings.js';
 
 function isAddress(value: unknown): boolean {
   const { family, ip, port } = Object(value) as Record<string, unknown>;
@@ -49,7 +52,7 @@ export interface CallShape {
 
 function failureOf(label: string, error: unknown): VclFailure {
   if (error instanceof VclFailure) return error;
-  return new VclFailure(toBytes(`${label}: ${textOfError(error)}`));
+  return new VclFailure(forVcl(`${label}: ${textOfError(error)}`));
 }
 
 /** An argument as a user's module gets it. */
@@ -63,7 +66,7 @@ export function forUser(type: BuiltInType, value: unknown, context: UserContext)
 function checked({ result }: CallShape, returned: unknown): unknown {
   const value = returned ?? undefined;
   if (!RESULT_TESTS[result]?.(value)) throw new Error(`returned ${typeof value}, not ${result}`);
-  return typeof value === 'string' ? toBytes(value) : value;
+  return typeof value === 'string' ? forVcl(value) : value;
 }
 
 /** Turns an exception into a failure of the task, which names the module. */

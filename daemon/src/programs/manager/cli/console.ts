@@ -1,3 +1,5 @@
+import type { Bytes } from '../../../base/bytes.js';
+import type { Clock } from '../../../base/host/index.js';
 import {
   type CliCommand,
   type CliDescription,
@@ -10,7 +12,6 @@ import {
   runCommand,
   UNKNOWN_REQUEST,
 } from '../../../facts/cli/index.js';
-import type { Clock } from '../../../base/host/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import type { ChangeQueue } from '../basics/change-queue.js';
 import type { Journal } from '../basics/journal.js';
@@ -42,7 +43,7 @@ export class Console {
   }
 
   /** `words` is an error for a line that could not be split. */
-  async execute(words: readonly string[] | CliError): Promise<CliResponse> {
+  async execute(words: readonly Bytes[] | CliError): Promise<CliResponse> {
     if (words instanceof CliError)
       return { status: words.status, text: UNKNOWN_REQUEST + words.message };
     try {
@@ -63,7 +64,7 @@ export class Console {
     );
   }
 
-  private dispatch(words: readonly string[]): string | Promise<string> {
+  private dispatch(words: readonly Bytes[]): string | Promise<string> {
     const command = this.commands.get(words[0]);
     if (command) return runCommand(command, words, this.clock.now());
     if (/^[A-Z]/.test(words[0])) {
@@ -73,7 +74,7 @@ export class Console {
   }
 
   /** Has the worker run a command. For use inside a change. */
-  async forward(words: readonly string[]): Promise<string> {
+  async forward(words: readonly Bytes[]): Promise<string> {
     const { current, all } = this.workers;
     if (!current) {
       const text =

@@ -1,5 +1,5 @@
-import { formatColumns } from '../../../facts/cli/index.js';
 import type { Host } from '../../../base/host/index.js';
+import { formatColumns, splitWords } from '../../../facts/cli/index.js';
 import { CounterView } from '../../../facts/telemetry/reading/counter-view.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
 import type { Console } from './console.js';
@@ -35,6 +35,6 @@ export const FORMER_COMMANDS: readonly ManagerCommand<FormerParts>[] = [
     arguments: [1, 1],
     isDebug: true,
     run: ({ console }, { arguments: [pattern] }) =>
-      console.forward(['ban', 'req.url', '~', pattern]),
+      console.forward([...splitWords('ban req.url ~'), pattern]),
   },
 ];

@@ -29,7 +29,7 @@ function select(store: ParameterStore, names: readonly string[]): ParameterView[
 
 function show({ parameters }: ParameterParts, request: CliRequest): string {
   const isLong = request.arguments[0] === '-l';
-  const names = request.arguments.slice(isLong ? 1 : 0);
+  const names: readonly string[] = request.arguments.slice(isLong ? 1 : 0);
   const isInFull = isLong || names.some((name) => name !== 'changed');
   return select(parameters, names)
     .map((view) => (isInFull ? showInFull(parameters, view) : showBriefly(view)))
@@ -39,7 +39,7 @@ function show({ parameters }: ParameterParts, request: CliRequest): string {
 function showJson(
   { parameters }: ParameterParts,
   request: CliRequest,
-  names = request.arguments,
+  names: readonly string[] = request.arguments,
 ): string {
   if (names.includes('-l')) throw badArgument('-l not permitted with param.show -j');
   const known = names.filter((name) => !RETIRED_PARAMETERS.includes(name));

@@ -1,25 +1,23 @@
 import { join } from 'node:path';
-import { fromLatin1, toLatin1 } from '../../../facts/cli/index.js';
+import { asBytes, bytesOf, toBytes, toText } from '../../../base/bytes.js';
 import { type Host, isUnixPath } from '../../../base/host/index.js';
+import { attempt, StartupError } from '../basics/startup-error.js';
 import type { VclOrigin } from '../vcl/loading.js';
 import { absolute } from './files.js';
 import type { CommandLine } from './flags.js';
-import { attempt, StartupError } from '../basics/startup-error.js';
 
 function vclForBackend(backend: string): VclOrigin {
   if (/["\0-\x1f]/.test(backend)) throw new StartupError('Illegal character in the argument of -b');
   const attribute = isUnixPath(backend) ? 'path' : 'host';
-  const body = /^none$/i.test(backend)
-    ? 'None;'
-    : `{\n    .${attribute} = "${toLatin1(backend)}";\n}`;
-  return { name: '<-b argument>', text: `vcl 4.1;\nbackend default ${body}\n` };
+  const body = /^none$/i.test(backend) ? 'None;' : `{\n    .${attribute} = "${backend}";\n}`;
+  return { name: toBytes('<-b argument>'), text: toBytes(`vcl 4.1;\nbackend default ${body}\n`) };
 }
 
 /** Read with the operator's own privileges. */
 function readVclFile(host: Host, file: string, vclPath: string): VclOrigin {
   const isSearched = !/^\.{0,2}\//.test(file);
   const candidates = isSearched
-    ? fromLatin1(vclPath)
+    ? toText(asBytes(vclPath))
         .split(':')
         .map((folder) => join(folder, file))
     : [file];
@@ -30,8 +28,8 @@ function readVclFile(host: Host, file: string, vclPath: string): VclOrigin {
     () => {
       const path = candidates.find((candidate) => host.files.status(candidate)) ?? candidates[0];
       return {
-        name: toLatin1(absolute(host, path)),
-        text: host.files.read(path).toString('latin1'),
+        name: toBytes(absolute(host, path)),
+        text: bytesOf(host.files.read(path)),
       };
     },
     (cause) => `Cannot read -f file '${file}' (${cause})${hint}`,

@@ -1,9 +1,10 @@
-import { cannotDo, CliStatus } from '../../../facts/cli/index.js';
+import { asBytes } from '../../../base/bytes.js';
 import { type Child, type Host, SystemError } from '../../../base/host/index.js';
+import { type Order, PROTOCOL_VERSION, type WorkerSettings } from '../../../control/protocol.js';
+import { cannotDo, CliStatus } from '../../../facts/cli/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import type { ManagerTelemetry } from '../../../facts/telemetry/manager-telemetry.js';
 import type { WorkerTelemetryPlan } from '../../../facts/telemetry/worker-telemetry.js';
-import { type Order, PROTOCOL_VERSION, type WorkerSettings } from '../../../control/protocol.js';
 import type { Journal } from '../basics/journal.js';
 import type { SocketTable } from '../sockets/table.js';
 import type { Casualties } from '../workers/casualties.js';
@@ -123,6 +124,6 @@ async function carryForcedHealth(
   to: WorkerProcess,
 ): Promise<void> {
   for (const [backend, health] of (await from?.report())?.forcedHealth ?? []) {
-    await to.ask({ kind: 'command', words: ['backend.set_health', backend, health] });
+    await to.ask({ kind: 'command', words: ['backend.set_health', backend, health].map(asBytes) });
   }
 }

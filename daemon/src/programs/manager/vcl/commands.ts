@@ -1,4 +1,5 @@
 import { globMatcher } from '../../../base/glob.js';
+import { asBytes, type Bytes } from '../../../base/bytes.js';
 import { badArgument, cannotDo, type CliRequest, formatJson } from '../../../facts/cli/index.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
 import type { Roster } from '../workers/roster.js';
@@ -12,8 +13,8 @@ interface VclParts {
   readonly workers: Roster;
 }
 
-function loading(originOf: (word: string) => VclOrigin): ManagerCommand<VclParts>['run'] {
-  return async ({ loader, workers }, { arguments: [name = '', word = '', state] }) => {
+function loading(originOf: (word: Bytes) => VclOrigin): ManagerCommand<VclParts>['run'] {
+  return async ({ loader, workers }, { arguments: [name = '', word, state] }) => {
     const warnings = await loader.load(name, originOf(word), parseVclState(state));
     return workers.current ? warnings : `${warnings}VCL compiled.\n`;
   };
@@ -54,7 +55,7 @@ export const VCL_COMMANDS: readonly ManagerCommand<VclParts>[] = [
     syntax: 'vcl.inline <configname> <quoted_VCLstring> [auto|cold|warm]',
     help: 'Compile the text, which may be a here-document, and load it under a name.',
     arguments: [2, 3],
-    run: loading((text) => ({ name: '<vcl.inline>', text })),
+    run: loading((text) => ({ name: asBytes('<vcl.inline>'), text })),
   },
   {
     syntax: 'vcl.use <configname|label>',

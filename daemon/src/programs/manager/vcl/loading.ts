@@ -1,3 +1,4 @@
+import type { Bytes } from '../../../base/bytes.js';
 import { type Host, isUnixPath } from '../../../base/host/index.js';
 import { badArgument, cannotDo } from '../../../facts/cli/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
@@ -11,8 +12,8 @@ import type { VclCatalog, VclState } from './catalog.js';
 
 /** Without `text`, `name` is a file. */
 export interface VclOrigin {
-  readonly name: string;
-  readonly text?: string;
+  readonly name: Bytes;
+  readonly text?: Bytes;
 }
 
 /** What every compilation of one daemon has in common. */

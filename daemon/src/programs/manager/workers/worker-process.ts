@@ -1,4 +1,4 @@
-import { type CliResponse, CliStatus } from '../../../facts/cli/index.js';
+import { asBytes } from '../../../base/bytes.js';
 import type {
   Channel,
   Child,
@@ -9,6 +9,7 @@ import type {
   Timer,
 } from '../../../base/host/index.js';
 import type { Order, ToManager, ToWorker, WorkerReport } from '../../../control/protocol.js';
+import { type CliResponse, CliStatus } from '../../../facts/cli/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import type { Journal } from '../basics/journal.js';
 
@@ -118,7 +119,7 @@ export class WorkerProcess {
   }
 
   private async ping(): Promise<void> {
-    await this.ask({ kind: 'command', words: ['ping'] });
+    await this.ask({ kind: 'command', words: [asBytes('ping')] });
     this.schedulePing();
   }
 

@@ -1,8 +1,10 @@
+import { asBytes, toText } from '../../../base/bytes.js';
 import type { Host } from '../../../base/host/index.js';
+import { compileRegex, RegexLimitError } from '../../../base/regex/regex.js';
 import type { LogRecord } from '../../../facts/telemetry/log/record.js';
 import { compileQuery, type Query } from '../../../facts/telemetry/query/query.js';
 import { DEFAULT_GROUPER_OPTIONS, Grouper } from '../../../facts/telemetry/reading/grouper.js';
-import { LogCursor, type CursorOutcome } from '../../../facts/telemetry/reading/log-cursor.js';
+import { type CursorOutcome, LogCursor } from '../../../facts/telemetry/reading/log-cursor.js';
 import type { PatternCompiler } from '../../../facts/telemetry/reading/patterns.js';
 import { RecordFilter } from '../../../facts/telemetry/reading/record-filter.js';
 import type {
@@ -10,11 +12,10 @@ import type {
   TransactionGroup,
 } from '../../../facts/telemetry/reading/transaction.js';
 import { TelemetryError } from '../../../facts/telemetry/telemetry-error.js';
-import { compileRegex, RegexLimitError } from '../../../base/regex/regex.js';
-import { DEFAULT_PATIENCE_SECONDS, waitForDaemon, type DaemonChoice } from './attach.js';
+import { type DaemonChoice, DEFAULT_PATIENCE_SECONDS, waitForDaemon } from './attach.js';
 import type { RateLimit } from './rate-limit.js';
 import { SavedLogCursor } from './saved-log.js';
-import { asText, warn } from './tool.js';
+import { warn } from './tool.js';
 
 const REGEX_LIMITS = { pcre2_match_limit: 10_000_000, pcre2_depth_limit: 10_000 };
 const LONGEST_WAIT_SECONDS = 1;
@@ -84,7 +85,9 @@ export class LogInput implements DaemonChoice {
         compilePattern: this.compilePattern,
       });
     } catch (error) {
-      throw error instanceof TelemetryError ? new TelemetryError(asText(error.message)) : error;
+      throw error instanceof TelemetryError
+        ? new TelemetryError(toText(asBytes(error.message)))
+        : error;
     }
     if (!this.query) throw new TelemetryError('Query expression error:\nThe query is empty');
   }

@@ -1,13 +1,14 @@
 // The options that the log tools share. Each tool picks those that Varnish's has.
 import { readFileSync } from 'node:fs';
+import { toBytes } from '../../../base/bytes.js';
 import { DEFAULT_GROUPER_OPTIONS } from '../../../facts/telemetry/reading/grouper.js';
-import { GROUPINGS, type Grouping } from '../../../facts/telemetry/reading/transaction.js';
+import { type Grouping, GROUPINGS } from '../../../facts/telemetry/reading/transaction.js';
 import { TelemetryError } from '../../../facts/telemetry/telemetry-error.js';
 import { DAEMON_OPTIONS, parseNumber } from './attach.js';
 import { explained } from './files.js';
 import type { LogInput } from './log-input.js';
 import { RateLimit } from './rate-limit.js';
-import { asBytes, type ToolOption, type ToolOptions } from './tool.js';
+import type { ToolOption, ToolOptions } from './tool.js';
 
 interface HasInput {
   readonly input: LogInput;
@@ -27,7 +28,7 @@ function parseGroupCount(text: string): number {
 }
 
 function rule(letter: 'i' | 'I' | 'x' | 'X', value: string, help: string): ToolOption<HasInput> {
-  return { value, help, apply: ({ input }, text) => input.filter.addRule(letter, asBytes(text)) };
+  return { value, help, apply: ({ input }, text) => input.filter.addRule(letter, toBytes(text)) };
 }
 
 export function groupingOption(allowed: readonly Grouping[]): ToolOption<HasInput> {
@@ -87,7 +88,7 @@ const LOG_OPTIONS: ToolOptions<HasInput> = {
   q: {
     value: 'query',
     help: 'Only groups that a query selects. Several are alternatives.',
-    apply: ({ input }, text) => input.queries.push(asBytes(text)),
+    apply: ({ input }, text) => input.queries.push(toBytes(text)),
   },
   Q: {
     value: 'file',

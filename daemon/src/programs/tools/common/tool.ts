@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
-import { versionText } from '../../../control/version-line.js';
+import { toBytes } from '../../../base/bytes.js';
 import { keepDebuggerShut } from '../../../base/host/debugger.js';
 import type { Host } from '../../../base/host/index.js';
 import { createNodeHost } from '../../../base/host/node/index.js';
+import { versionText } from '../../../control/version-line.js';
 import { TelemetryError } from '../../../facts/telemetry/telemetry-error.js';
 
 export interface ToolOption<Settings> {
@@ -111,14 +112,5 @@ export async function runTool<Settings>(tool: Tool<Settings>): Promise<never> {
 }
 
 export function warn(host: Host, message: string): void {
-  host.processes.writeError(`${asBytes(message)}\n`);
-}
-
-/** Records are Latin-1, a character for each byte, so text that is compared with them must be too. */
-export function asBytes(text: string): string {
-  return Buffer.from(text).toString('latin1');
-}
-
-export function asText(bytes: string): string {
-  return Buffer.from(bytes, 'latin1').toString();
+  host.processes.writeError(`${toBytes(message)}\n`);
 }

@@ -1,3 +1,4 @@
+import { toBytes } from '../../../base/bytes.js';
 import type { Host } from '../../../base/host/index.js';
 import { Tag } from '../../../facts/tables/log-tags.js';
 import { fieldOf } from '../../../facts/telemetry/reading/record-text.js';
@@ -7,14 +8,14 @@ import type {
 } from '../../../facts/telemetry/reading/transaction.js';
 import { TelemetryError } from '../../../facts/telemetry/telemetry-error.js';
 import { parseNumber } from '../common/attach.js';
-import { sleep } from '../common/sleep.js';
 import { withoutControls } from '../common/escaping.js';
 import { LogInput } from '../common/log-input.js';
 import { groupingOption, logOptions } from '../common/log-options.js';
-import { Screen, spread, type ScreenContent } from '../common/screen.js';
-import { asBytes, type Tool } from '../common/tool.js';
+import { Screen, type ScreenContent, spread } from '../common/screen.js';
+import { sleep } from '../common/sleep.js';
+import type { Tool } from '../common/tool.js';
 import { Histogram } from './histogram.js';
-import { parseProfile, PROFILES, sampleOf, type Profile } from './profile.js';
+import { parseProfile, type Profile, PROFILES, sampleOf } from './profile.js';
 
 const SHORTEST_REFRESH_SECONDS = 0.01;
 const REPLAY_STEP_SECONDS = 0.05;
@@ -87,7 +88,7 @@ class HistogramView implements ScreenContent {
       this.logTime === undefined
         ? ''
         : ` @ ${new Date(this.logTime * 1000).toUTCString()} x ${speed}`;
-    const title = this.remark || (this.hasEnded ? 'EOF' : withoutControls(asBytes(input.title)));
+    const title = this.remark || (this.hasEnded ? 'EOF' : withoutControls(toBytes(input.title)));
     return [
       spread(
         `1:${scale}, n = ${this.histogram.size}, d = ${refreshSeconds}${replay}`,

@@ -1,10 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { toBytes } from '../../../base/bytes.js';
 import { TelemetryError } from '../../../facts/telemetry/telemetry-error.js';
 import { explained } from '../common/files.js';
 import { LogInput } from '../common/log-input.js';
 import { groupingOption, logOptions } from '../common/log-options.js';
 import { serve, SERVICE_OPTIONS, type ServiceSettings } from '../common/service.js';
-import { asBytes, type Tool } from '../common/tool.js';
+import type { Tool } from '../common/tool.js';
 import { Exchange } from './exchange.js';
 import { compileFormat, DEFAULT_FORMAT } from './format.js';
 
@@ -41,7 +42,7 @@ export const vtcncsa: Tool<Settings> = {
     F: {
       value: 'format',
       help: 'The format of a line. The default is the combined log format.',
-      apply: (settings, format) => setFormat(settings, asBytes(format)),
+      apply: (settings, format) => setFormat(settings, toBytes(format)),
     },
     f: {
       value: 'formatfile',

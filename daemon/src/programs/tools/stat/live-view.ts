@@ -1,8 +1,8 @@
+import { toBytes } from '../../../base/bytes.js';
 import type { CounterLevel } from '../../../facts/tables/counter-facts.js';
 import type { CounterReading } from '../../../facts/telemetry/counters/counter-file-reader.js';
 import { withoutControls } from '../common/escaping.js';
-import { bold, inverse, spread, type ScreenContent } from '../common/screen.js';
-import { asBytes } from '../common/tool.js';
+import { bold, inverse, type ScreenContent, spread } from '../common/screen.js';
 import { cells, COLUMN_TITLES, COLUMN_WIDTH, formatDuration } from './cells.js';
 import { Averages, Series } from './series.js';
 
@@ -275,7 +275,7 @@ function clamp(value: number, most: number): number {
 }
 
 function nameOf({ reading }: Series): string {
-  return withoutControls(asBytes(reading.name));
+  return withoutControls(toBytes(reading.name));
 }
 
 function fitted(text: string, width: number): string {

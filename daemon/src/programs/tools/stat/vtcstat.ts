@@ -1,14 +1,15 @@
+import { toBytes } from '../../../base/bytes.js';
 import type { Host } from '../../../base/host/index.js';
 import { globMatcher } from '../../../base/glob.js';
 import { CounterView } from '../../../facts/telemetry/reading/counter-view.js';
 import {
   DAEMON_OPTIONS,
+  type DaemonChoice,
   DEFAULT_PATIENCE_SECONDS,
   waitForDaemon,
-  type DaemonChoice,
 } from '../common/attach.js';
 import { Screen } from '../common/screen.js';
-import { asBytes, type Tool, type ToolOption } from '../common/tool.js';
+import type { Tool, ToolOption } from '../common/tool.js';
 import { LiveView } from './live-view.js';
 import { asFieldList, asJson, asPrometheus, asTable, asXml, type Report } from './reports.js';
 
@@ -61,7 +62,7 @@ async function run({ input, rules, report }: Settings, host: Host): Promise<void
     takenAt: new Date(),
     uptimeSeconds: Number(all.find(({ name }) => name === 'MAIN.uptime')?.value ?? 0),
   });
-  host.processes.writeOutput(asBytes(text));
+  host.processes.writeOutput(toBytes(text));
 }
 
 export const vtcstat: Tool<Settings> = {

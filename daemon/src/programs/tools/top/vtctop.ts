@@ -1,3 +1,4 @@
+import { toBytes } from '../../../base/bytes.js';
 import type { Host } from '../../../base/host/index.js';
 import type { TransactionGroup } from '../../../facts/telemetry/reading/transaction.js';
 import { TelemetryError } from '../../../facts/telemetry/telemetry-error.js';
@@ -5,8 +6,8 @@ import { withoutControls } from '../common/escaping.js';
 import { LogInput } from '../common/log-input.js';
 import { logOptions } from '../common/log-options.js';
 import { Screen, spread } from '../common/screen.js';
-import { asBytes, type Tool } from '../common/tool.js';
-import { Ranking, type RankedEntry } from './ranking.js';
+import type { Tool } from '../common/tool.js';
+import { type RankedEntry, Ranking } from './ranking.js';
 
 const REFRESH_SECONDS = 1;
 const DEFAULT_PERIOD_SECONDS = 60;
@@ -38,7 +39,7 @@ async function showLive(
   const screen = new Screen({
     key: () => (remark = ''),
     lines: (rows, columns) => {
-      const title = `${withoutControls(asBytes(input.title))}${hasEnded ? ' (EOF)' : ''}`;
+      const title = `${withoutControls(toBytes(input.title))}${hasEnded ? ' (EOF)' : ''}`;
       const entries = ranking.top(rows - 2).map((entry) => entryLine(entry, 14).slice(0, columns));
       return [
         spread(`list length ${ranking.size}`, title.slice(-(columns >> 1)), columns - 1),

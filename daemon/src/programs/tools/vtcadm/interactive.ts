@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
-import { CliStatus, CommandReader, toLatin1 } from '../../../facts/cli/index.js';
+import { toBytes } from '../../../base/bytes.js';
+import { CliStatus, CommandReader } from '../../../facts/cli/index.js';
 import type { Admin } from './connection.js';
 
 const PROMPT = 'varnish> ';
@@ -71,7 +72,7 @@ export async function converse(admin: Admin): Promise<void> {
   const reader = new CommandReader();
   let typed: string[] = [];
   for await (const line of terminal) {
-    typed.push(toLatin1(line));
+    typed.push(toBytes(line));
     reader.push(`${typed.at(-1)}\n`);
     if (reader.next()) {
       const { status, text } = await admin.ask(typed.join('\n'), Infinity);

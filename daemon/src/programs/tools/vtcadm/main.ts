@@ -1,16 +1,16 @@
 import { basename } from 'node:path';
 import { isatty } from 'node:tty';
+import { toBytes } from '../../../base/bytes.js';
+import { keepDebuggerShut } from '../../../base/host/debugger.js';
+import type { Host } from '../../../base/host/index.js';
+import { versionText } from '../../../control/version-line.js';
+import { findWorkFolder } from '../../../control/work-folder.js';
 import {
   type CliResponse,
   CliStatus,
   CommandReader,
   encodeResponse,
-  toLatin1,
 } from '../../../facts/cli/index.js';
-import { keepDebuggerShut } from '../../../base/host/debugger.js';
-import type { Host } from '../../../base/host/index.js';
-import { versionText } from '../../../control/version-line.js';
-import { findWorkFolder } from '../../../control/work-folder.js';
 import { Admin, AdminError, type Target } from './connection.js';
 import { converse } from './interactive.js';
 import { readOptions, secondsOption } from './options.js';
@@ -121,7 +121,7 @@ async function main(host: Host, program: string): Promise<void> {
   const target = { name: flags.n, address: flags.T, secretFile: flags.S };
   const givenSeconds = secondsOption('-t', flags.t, 2);
   const timeoutSeconds = givenSeconds ?? DEFAULT_TIMEOUT_SECONDS;
-  const [command, ...rest] = operands.map(toLatin1);
+  const [command, ...rest] = operands.map(toBytes);
   if (command === 'reload') return runReload(host, rest, target, timeoutSeconds);
 
   if (command === 'wait-drained') {

@@ -1,7 +1,7 @@
-import { borrow } from '../../operations/operations.js';
+import { type Bytes, toBytes, toText } from '../../../base/bytes.js';
 import { SystemError } from '../../../base/host/index.js';
-import { toHostPath } from '../../../base/search-path.js';
 import { perVcl, type VclContext, type VmodFunction } from '../../../transaction/modules/vmod.js';
+import { borrow } from '../../operations/operations.js';
 
 const filesRead = perVcl(() => new Map<string, { bytes: Buffer; text: string }>());
 
@@ -16,12 +16,12 @@ function unlessUnreadable<Result>(read: () => Result): Result | undefined {
 
 function contentsOf(
   context: VclContext,
-  path: string | undefined,
+  path: Bytes | undefined,
 ): { bytes: Buffer; text: string } | undefined {
   if (path === undefined) return undefined;
   const files = filesRead(context);
   if (!files.has(path)) {
-    const bytes = unlessUnreadable(() => context.services.host.files.read(toHostPath(path)));
+    const bytes = unlessUnreadable(() => context.services.host.files.read(toText(path)));
     // A string ends at its first NUL.
     if (bytes) files.set(path, { bytes, text: bytes.toString('latin1').split('\0', 1)[0] });
   }
@@ -32,18 +32,19 @@ export const SYSTEM_FUNCTIONS: readonly VmodFunction[] = [
   {
     signature: 'STRING fileread(STRING)',
     help: 'The text of a file, which is read once for each VCL. Unset if it cannot be read.',
-    call: (context, path: string | undefined) => contentsOf(context, path)?.text,
+    call: (context, path: Bytes | undefined) => contentsOf(context, path)?.text,
   },
   {
     signature: 'BLOB blobread(STRING)',
     help: 'As `fileread`, for any bytes.',
-    call: (context, path: string | undefined) => contentsOf(context, path)?.bytes,
+    call: (context, path: Bytes | undefined) => contentsOf(context, path)?.bytes,
   },
   {
     signature: 'BOOL file_exists(STRING path)',
     help: 'Whether there is such a file now.',
-    call: ({ services }, path: string = '') =>
-      unlessUnreadable(() => services.host.files.status(toHostPath(path))) !== undefined,
+    call: ({ services }, path: Bytes | undefined) =>
+      path !== undefined &&
+      unlessUnreadable(() => services.host.files.status(toText(path))) !== undefined,
   },
   {
     signature: 'STRING getenv(STRING name)',
@@ -51,7 +52,7 @@ export const SYSTEM_FUNCTIONS: readonly VmodFunction[] = [
     call({ services }, name: string = '') {
       const { environment } = services.host.processes;
       const value = Object.hasOwn(environment, name) ? environment[name] : undefined;
-      return value && Buffer.from(value).toString('latin1');
+      return value && toBytes(value);
     },
   },
   {
