@@ -67,6 +67,21 @@ const CIRCLES = [
     folder: 'daemon/src/services/backend',
     files: ['director', 'backend', 'backend-connection'],
   },
+  {
+    reason: 'A verb is given its call and context, through which it runs blocks of other verbs.',
+    folder: 'vtc-runner/src/engine',
+    files: ['verb', 'call', 'context'],
+  },
+  {
+    reason: 'A session hands each frame to its stream, and a stream sends through its session.',
+    folder: 'vtc-runner/src/entities/http2',
+    files: ['session', 'stream'],
+  },
+  {
+    reason: 'The kernel runs processes, and a process calls the kernel.',
+    folder: 'vtc-runner/src/simulation/world',
+    files: ['kernel', 'process'],
+  },
 ];
 
 const MOST_FILES_IN_A_CIRCLE = 25;
