@@ -51,7 +51,7 @@ describe('vtc run', () => {
       'run --config bad.json a.vtc':
         'bad.json: there is no setting "retrys". Did you mean "retries"?',
       'run --config comma.json': 'comma.json:3:1 is not valid JSON',
-      'run --config comment.json': "comment.json:3:11 is not valid JSON: Unexpected token '/'\n",
+      'run --config comment.json': 'comment.json:3:11 is not valid JSON: JSON has no comments\n',
       'run --config wide.json': '"jobs" is [1,2]. It takes one value.',
       'run --config deep.json': 'where a text or a number belongs',
       'run --config stray.json': 'names gone.vtc, which does not exist',
