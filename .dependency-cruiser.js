@@ -15,6 +15,23 @@ const DAEMON_LAYERS = {
   programs: [],
 };
 
+const MANAGER_FOLDERS = [
+  'basics',
+  'workers',
+  'parameters',
+  'sockets',
+  'vcl',
+  'supervision',
+  'cli',
+  'startup',
+];
+
+// prettier-ignore
+const RUNNER_FOLDERS = [
+  'base', 'language', 'wire', 'secrets', 'vcl-files', 'engine', 'simulation', 'entities', 'run',
+  'suite', 'init', 'check', 'reproduce', 'conform', 'library', 'cli',
+];
+
 /** The only circles that may exist. Each is mutual recursion in what the code does. */
 const CIRCLES = [
   {
@@ -118,6 +135,8 @@ export default {
     ...Object.entries(DAEMON_LAYERS).flatMap(([layer, parts]) =>
       ordered(`daemon/src/${layer}`, parts),
     ),
+    ...ordered('daemon/src/programs/manager', MANAGER_FOLDERS),
+    ...ordered('vtc-runner/src', RUNNER_FOLDERS),
     forbid(
       'in-a-layer',
       'Each file of the daemon is in a layer, but for its public entry, which none imports.',
