@@ -27,13 +27,11 @@ export function actorStates(
     if (state !== undefined) states.set(entity.name, { actor: entity.name, state });
   }
   if (failed) states.delete(failed.path);
-  return [...states.values()]
-    .slice(0, MAXIMUM_STATES)
-    .map((each) => ({
-      ...each,
-      actor: readableMessage(each.actor),
-      state: readableMessage(each.state),
-    }));
+  return [...states.values()].slice(0, MAXIMUM_STATES).map((each) => ({
+    ...each,
+    actor: readableMessage(each.actor),
+    state: readableMessage(each.state),
+  }));
 }
 
 function stateOf(actor: RunningActor, places: Places): ActorState {
