@@ -41,7 +41,8 @@ const kept = new Map<string, Regex>();
 
 function regexFor(pattern: string, ignoreCase = false): Regex {
   const key = `${ignoreCase ? 'i' : '-'}${pattern}`;
-  const regex = kept.get(key) ?? compileRegex(pattern, ENVIRONMENT, { ignoreCase });
+  const regex =
+    kept.get(key) ?? compileRegex(pattern, ENVIRONMENT, { ignoreCase, isForgiving: true });
   if (kept.size >= PATTERNS_KEPT) kept.clear();
   kept.set(key, regex);
   return regex;

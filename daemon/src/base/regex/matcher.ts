@@ -111,6 +111,12 @@ export class Matcher {
         case 'back':
           at -= step.width;
           break;
+        case 'backUpTo':
+          if (at > 0 && step.width > 0) this.note(step.next, at - 1, Math.max(0, at - step.width));
+          break;
+        case 'reach':
+          if (at !== slots[step.slot]) return FAILED;
+          break;
         case 'atomic':
           at = this.attempt(step.body, at);
           break;

@@ -51,8 +51,9 @@ class Parser {
   constructor(
     pattern: string,
     private flags: string,
+    isForgiving: boolean,
   ) {
-    this.scanner = new Scanner(pattern);
+    this.scanner = new Scanner(pattern, isForgiving);
   }
 
   whole(): PatternTree {
@@ -184,7 +185,7 @@ class Parser {
     const { branches } = this.group();
     this.lookDepth--;
     const widths = isBehind ? branches.map((branch) => this.widthOf(branch)) : undefined;
-    if (widths?.some((width) => !(width <= LARGEST_COUNT)))
+    if (!this.scanner.isForgiving && widths?.some((width) => !(width <= LARGEST_COUNT)))
       this.scanner.fail('a look behind has no fixed length');
     return { kind: 'look', branches, isNegated, widths };
   }
@@ -213,6 +214,6 @@ class Parser {
 }
 
 /** Throws `RegexSyntaxError` for a faulty pattern, and for one that only PCRE2 knows. */
-export function parse(pattern: string, ignoresCase: boolean): PatternTree {
-  return new Parser(pattern, ignoresCase ? 'i' : '').whole();
+export function parse(pattern: string, ignoresCase: boolean, isForgiving = false): PatternTree {
+  return new Parser(pattern, ignoresCase ? 'i' : '', isForgiving).whole();
 }

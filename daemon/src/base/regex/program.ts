@@ -5,6 +5,7 @@ import {
   ANCHORS,
   isAnchored,
   matchesEmpty,
+  mostBytes,
   type PatternNode,
   type PatternTree,
   type Repeat,
@@ -27,6 +28,9 @@ export type Instruction = Readonly<
   /** PCRE2 leaves a loop after a round that matched nothing. */
   | { op: 'loop'; startSlot: number; again: Instruction; next: Instruction }
   | { op: 'back'; width: number; next: Instruction }
+  /** Tries each start up to `width` bytes back, for a branch that must `reach` the mark. */
+  | { op: 'backUpTo'; width: number; next: Instruction }
+  | { op: 'reach'; slot: number; next: Instruction }
   | { op: 'atomic' | 'look' | 'lookNot'; body: Instruction; next: Instruction }
   | { op: 'return' | 'accept' }
 >;
@@ -91,6 +95,7 @@ class Assembler {
       case 'look': {
         const ways = node.branches.map((branch, index): Instruction => {
           const width = node.widths?.[index] ?? 0;
+          if (Number.isNaN(width)) return this.endingHere(branch);
           return { op: 'back', width, next: this.sequence(branch, RETURN) };
         });
         return { op: node.isNegated ? 'lookNot' : 'look', body: either(ways), next };
@@ -104,6 +109,12 @@ class Assembler {
         return { op: 'mark', slot, next: this.node({ kind: 'group', branches }, close) };
       }
     }
+  }
+
+  private endingHere(branch: readonly PatternNode[]): Instruction {
+    const slot = this.slotCount++;
+    const next = this.sequence(branch, { op: 'reach', slot, next: RETURN });
+    return { op: 'mark', slot, next: { op: 'backUpTo', width: mostBytes(branch), next } };
   }
 
   private sequence(nodes: readonly PatternNode[], next: Instruction): Instruction {

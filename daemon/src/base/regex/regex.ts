@@ -20,6 +20,8 @@ export interface RegexEnvironment {
 
 export interface RegexOptions {
   readonly ignoreCase?: boolean;
+  /** Also takes a hyphen beside a class, and a look behind of any length, which PCRE2 refuses. */
+  readonly isForgiving?: boolean;
 }
 
 /** V8 has no match limit, so a subject on which it could take more steps than this goes elsewhere. */
@@ -106,11 +108,25 @@ function onV8(pattern: string, ignoreCase: boolean): Translated | undefined {
   }
 }
 
+function isForgiven(pattern: string): boolean {
+  const parses = (isForgiving: boolean): boolean => {
+    try {
+      parse(pattern, false, isForgiving);
+      return true;
+    } catch (error) {
+      if (error instanceof RegexSyntaxError) return false;
+      throw error;
+    }
+  };
+  return !parses(false) && parses(true);
+}
+
 function onPcre2(
   pattern: string,
-  ignoreCase: boolean,
+  { ignoreCase, isForgiving }: RegexOptions,
   { host, parameters }: RegexEnvironment,
 ): LimitedEngine | undefined {
+  if (isForgiving && isForgiven(pattern)) return undefined;
   const jit = parameters.pcre2_jit_compilation ?? true;
   const compiled = host.pcre2()?.compile(pattern, { jit, ignoreCase });
   if (!compiled) return undefined;
@@ -125,11 +141,11 @@ function onPcre2(
 
 function onMatcher(
   pattern: string,
-  ignoreCase: boolean,
+  { ignoreCase = false, isForgiving }: RegexOptions,
   { parameters }: RegexEnvironment,
 ): LimitedEngine {
   try {
-    const program = assemble(parse(pattern, ignoreCase));
+    const program = assemble(parse(pattern, ignoreCase, isForgiving));
     return (subject) => {
       const matcher = new Matcher(program, subject, parameters.pcre2_match_limit);
       return (start, notEmpty) => matcher.search(start, notEmpty);
@@ -143,17 +159,15 @@ function onMatcher(
 
 /** A PCRE2 pattern over Latin-1 text. Matching may throw `RegexLimitError`. */
 export class Regex {
-  private readonly ignoreCase: boolean;
   private readonly translated: Translated | undefined;
   private limited: LimitedEngine | undefined;
 
   constructor(
     readonly pattern: string,
     private readonly environment: RegexEnvironment,
-    { ignoreCase = false }: RegexOptions,
+    private readonly options: RegexOptions,
   ) {
-    this.ignoreCase = ignoreCase;
-    this.translated = onV8(pattern, ignoreCase);
+    this.translated = onV8(pattern, options.ignoreCase ?? false);
     if (!this.translated?.isQuadraticAtWorst) this.limitedEngine();
   }
 
@@ -203,9 +217,9 @@ export class Regex {
   }
 
   private limitedEngine(): LimitedEngine {
-    const { pattern, ignoreCase, environment } = this;
+    const { pattern, options, environment } = this;
     return (this.limited ??=
-      onPcre2(pattern, ignoreCase, environment) ?? onMatcher(pattern, ignoreCase, environment));
+      onPcre2(pattern, options, environment) ?? onMatcher(pattern, options, environment));
   }
 }
 

@@ -25,7 +25,10 @@ export class Scanner {
   private index = 0;
   private isQuoting = false;
 
-  constructor(private readonly pattern: string) {}
+  constructor(
+    private readonly pattern: string,
+    readonly isForgiving: boolean,
+  ) {}
 
   get isAtEnd(): boolean {
     return this.index === this.pattern.length;
@@ -72,7 +75,8 @@ export class Scanner {
     let bytes = 0n;
     do {
       const members = this.namedClass(fold) ?? this.classEscape();
-      if (members !== undefined && this.peek(/-[^\]]/y)) this.fail('a range starts with a class');
+      if (members !== undefined && !this.isForgiving && this.peek(/-[^\]]/y))
+        this.fail('a range starts with a class');
       bytes |= members ?? fold(this.range(ignored));
       this.skip(ignored);
     } while (!this.take(/\]/y));
@@ -85,6 +89,7 @@ export class Scanner {
     if (!this.take(/-/y)) return rangeOf(low);
     this.skip(ignored);
     if (this.peek(/\]/y)) return rangeOf(low) | HYPHEN;
+    if (this.isForgiving && this.peek(/\\[dwshv]|\[:/iy)) return rangeOf(low) | HYPHEN;
     if (this.peek(POSIX_FORM)) this.fail('a range ends with a class');
     const high = this.literal();
     return high < low ? this.fail('a range runs backwards') : rangeOf(low, high);

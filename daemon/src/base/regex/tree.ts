@@ -22,7 +22,7 @@ export interface Look {
   readonly kind: 'look';
   readonly branches: Branches;
   readonly isNegated: boolean;
-  /** Of a look behind: how many bytes each branch matches. */
+  /** Of a look behind: how many bytes each branch matches, or NaN if that varies. */
   readonly widths?: readonly number[];
 }
 
@@ -64,4 +64,23 @@ export function matchesEmpty(node: PatternNode): boolean {
 
 export function isAnchored({ branches }: Group): boolean {
   return branches.every(([first]) => first?.kind === 'anchor' && first.anchor === 'start');
+}
+
+/** The most bytes that these can match, one after another. */
+export function mostBytes(nodes: readonly PatternNode[]): number {
+  const ofOne = (node: PatternNode): number => {
+    switch (node.kind) {
+      case 'group':
+        return node.branches.reduce((most, branch) => Math.max(most, mostBytes(branch)), 0);
+      case 'repeat':
+        return node.most * ofOne(node.body) || 0;
+      case 'atomic':
+        return ofOne(node.body);
+      case 'reference':
+        return Infinity;
+      default:
+        return Number(node.kind === 'byte');
+    }
+  };
+  return nodes.reduce((sum, node) => sum + ofOne(node), 0);
 }

@@ -77,6 +77,30 @@ describe('regular expressions without libpcre2', () => {
   });
 });
 
+describe('forgiving regular expressions', () => {
+  const subjects = ['', 'aab', 'abc', 'ac', 'b-7', 'id=4 x', 'id=4242 x', 'xaaab ab'];
+
+  for (const text of [
+    '(?<=a+)b',
+    '(?<=ab?)c',
+    '(?<!\\d{1,3}|^a*)[ b]',
+    '(?<=^id=\\d{1,3}) x',
+    '[\\w-.]+',
+    '[a-\\d]+',
+  ]) {
+    it(`read ${text} as JavaScript does, with libpcre2 or without, and VCL does not`, () => {
+      for (const environment of [{ host, parameters }, withoutLibrary]) {
+        const regex = compileRegex(text, environment, { isForgiving: true });
+        const found = (match) => match && [match.index, match[0]];
+        expect(subjects.map((each) => found(regex.exec(each)))).to.deep.equal(
+          subjects.map((each) => found(new RegExp(text).exec(each) ?? undefined)),
+        );
+      }
+      expect(() => compileRegex(text, withoutLibrary)).to.throw(RegexSyntaxError);
+    });
+  }
+});
+
 describe('regular expressions with libpcre2', () => {
   const environment = { host, parameters };
 
