@@ -3,13 +3,20 @@
 import { Agent, get } from 'node:http';
 import fc from 'fast-check';
 import { type Server, withDaemons } from '../../../../bench/support/servers.js';
+import { loadPcre2 } from '../../../src/index.js';
 import { pattern, replacement, subject } from '../../base/regex/patterns.js';
 import { expression, PRELUDE, REQUEST_HEADERS } from './expressions.js';
 
 const count = Number(process.argv[2] ?? 5000);
 const seed = Number(process.argv[3] ?? 1);
 
-const substitution = fc.tuple(subject, pattern, replacement).map(([text, regex, by]) => {
+/** VCL cannot hold a NUL. */
+const text = subject.filter((each) => !each.includes('\0'));
+
+/** One faulty pattern would keep the whole VCL from loading. */
+const sound = pattern.filter((each) => !('message' in loadPcre2()!.compile(each)));
+
+const substitution = fc.tuple(text, sound, replacement).map(([text, regex, by]) => {
   const operands = `{"${text}"}, "${regex}", "${by}"`;
   return `"" + ({"${text}"} ~ "${regex}") + regsub(${operands}) + regsuball(${operands})`;
 });
