@@ -42,6 +42,15 @@ export function toReadable(bytes: Bytes): string {
   return isUtf8(bufferOf(bytes)) ? toText(bytes) : bytes;
 }
 
+/** Like `slice`, but an end that is inside a UTF-8 character moves back to its start. */
+export function wholeCharacters(bytes: Bytes, start: number, end: number): Bytes {
+  const edge = (at: number): number => {
+    const begun = /[\xc2-\xf4][\x80-\xbf]{0,2}$/.exec(bytes.slice(Math.max(0, at - 3), at));
+    return begun && /[\x80-\xbf]/.test(bytes.charAt(at)) ? at - begun[0].length : at;
+  };
+  return bytes.slice(edge(start), edge(end));
+}
+
 export function bytesOf(buffer: Buffer): Bytes {
   return asBytes(buffer.toString('latin1'));
 }

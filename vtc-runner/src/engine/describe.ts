@@ -1,5 +1,5 @@
 // From what was thrown to the plain data of a report.
-import { SystemError, toBytes } from '../../../daemon/src/index.js';
+import { asBytes, SystemError, toBytes, wholeCharacters } from '../../../daemon/src/index.js';
 import { EXCUSE } from '../../../reports/src/excuse.js';
 import type { Diagnostic, Failure } from '../../../reports/src/results.js';
 import { readableMessage, ScriptFailure, type FailureFacts } from '../language/errors.js';
@@ -21,6 +21,10 @@ function shortened(bytes: string): string {
     const length = word.length - 2 * quote.length;
     return `${word.slice(0, MAXIMUM_QUOTED_CHARACTERS / 2)}${quote}... (${length} characters)`;
   });
+}
+
+function readablePart(bytes: string, start: number, end: number): string {
+  return readableMessage(wholeCharacters(asBytes(bytes), start, end));
 }
 
 export function toDiagnostic(message: string, facts: FailureFacts, places: Places): Diagnostic {
@@ -54,7 +58,7 @@ export function toFailure(mishap: Mishap, summaries: readonly string[], places: 
     actual,
     details:
       details.length > 0
-        ? details.map((line) => readableMessage(line.slice(0, MAXIMUM_MESSAGE_BYTES)))
+        ? details.map((line) => readablePart(line, 0, MAXIMUM_MESSAGE_BYTES))
         : undefined,
     states: isStuck ? mishap.states : undefined,
   };
@@ -82,6 +86,6 @@ function aroundDifference(expected?: string, actual?: string): (string | undefin
   const start = Math.max(0, same - MAXIMUM_VALUE_BYTES / 2);
   const lead = start > 0 ? `(${start} equal bytes)...` : '';
   return [expected, actual].map(
-    (value) => value && lead + readableMessage(value.slice(start, start + MAXIMUM_VALUE_BYTES)),
+    (value) => value && lead + readablePart(value, start, start + MAXIMUM_VALUE_BYTES),
   );
 }

@@ -1,3 +1,4 @@
+import { asBytes, wholeCharacters } from '../../../daemon/src/index.js';
 import { ExpectationFailure, ScriptError, type ScriptFailure } from '../language/errors.js';
 import type { Word } from '../language/word.js';
 import type { Context } from './context.js';
@@ -143,6 +144,6 @@ const BRIEF_CHARACTERS = 60;
 /** A value on one short line, in quotes unless it is a number or absent. */
 export function brief(value: string): string {
   if (value === UNDEFINED || /^-?\d{1,20}(\.\d{1,20})?$/.test(value)) return value;
-  const quoted = JSON.stringify(value.slice(0, BRIEF_CHARACTERS));
+  const quoted = JSON.stringify(wholeCharacters(asBytes(value), 0, BRIEF_CHARACTERS));
   return value.length > BRIEF_CHARACTERS ? `${quoted}... (${value.length} bytes)` : quoted;
 }

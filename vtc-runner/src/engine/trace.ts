@@ -6,6 +6,7 @@ import {
   formatAddress,
   NO_BYTES,
   toBytes,
+  wholeCharacters,
 } from '../../../daemon/src/index.js';
 import type { TraceEvent } from '../../../reports/src/results.js';
 import { readableMessage } from '../language/errors.js';
@@ -109,6 +110,6 @@ function sizeOf({ text, detail }: RawEvent): number {
 function cut(text: string, limitBytes: number): string {
   if (text.length <= limitBytes) return text;
   // A copy, because a slice would keep the whole of a large body alive.
-  const kept = bytesOf(bufferOf(asBytes(text).slice(0, limitBytes)));
-  return `${kept}... (${text.length - limitBytes} more bytes)`;
+  const kept = bytesOf(bufferOf(wholeCharacters(asBytes(text), 0, limitBytes)));
+  return `${kept}... (${text.length - kept.length} more bytes)`;
 }

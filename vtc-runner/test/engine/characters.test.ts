@@ -37,6 +37,13 @@ describe('text beyond ASCII', () => {
     expect(failure.message).to.contain(`Cannot read no-${TEXT}.inc: `);
   });
 
+  it('is cut between characters where it is too long to show', async () => {
+    const { failure } = await runText(
+      utf8(exchange(`a${'ж'.repeat(40)}`, 'expect resp.body == b')),
+    );
+    expect(failure.label).to.equal(`was "a${'ж'.repeat(29)}"... (81 bytes)`);
+  });
+
   it('names an entity', async () => {
     const script = exchange('a', 'expect resp.body == b').replace('c1', `c${TEXT}`);
     const { failure, trace } = await runText(utf8(script));

@@ -39,7 +39,7 @@ export const field = (name: string, value: string): Deed => ({
 /** A zero byte would end the script's word. */
 export const character = (hex: string): string => String.fromCharCode(parseInt(hex, 16) || 1);
 
-export function longValueBytes({ headBytes }: Evidence): number {
+function longValueBytes({ headBytes }: Evidence): number {
   return Math.min(Math.max(headBytes, LONG_HEADER_BYTES), LONGEST_HEADER_BYTES);
 }
 
@@ -93,7 +93,7 @@ export function interimAndFinal(evidence: Evidence): Deed {
 
 export const BODY_UNTIL_CLOSE: Deed = { body: { headers: [], commands: [] } };
 
-export function underGzip(bytes: number, commands: string[]): Deed {
+function underGzip(bytes: number, commands: string[]): Deed {
   const headers: Header[] = [
     ['Content-Encoding', 'gzip'],
     ['Content-Length', String(bytes)],
