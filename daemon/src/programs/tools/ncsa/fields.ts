@@ -49,30 +49,15 @@ const TIME_EXTENSIONS: Readonly<Record<string, (microseconds: number) => string>
   usec_frac: (time) => String(time % 1e6).padStart(6, '0'),
 };
 
-const ORDINAL_ENDINGS: Partial<Record<string, string>> = { one: 'st', two: 'nd', few: 'rd' };
-
-/** With four conversions that C does not have. */
-function localTime(format: string, time: Date): string {
-  const zone = localZoneAt(time);
-  const inC = format.replace(/%(?::z|.)/gs, (conversion) => {
-    if (conversion === '%:z') return strftime(time, '%z', zone).replace(/..$/, ':$&');
-    if (conversion === '%L') return '000';
-    if (conversion === '%v') return '%e-%b-%Y';
-    if (conversion !== '%o') return conversion;
-    const form = new Intl.PluralRules('en', { type: 'ordinal' }).select(time.getDate());
-    return `%-d${ORDINAL_ENDINGS[form] ?? 'th'}`;
-  });
-  return strftime(time, inC, zone);
-}
-
 /** Neighbouring lines mostly share their second, and strftime is slow. */
 function calendarTime(format: string): (microseconds: number) => string {
   let [lastSecond, lastText] = [NaN, ''];
   return (microseconds) => {
     const second = Math.floor(microseconds / 1e6);
-    if (second !== lastSecond)
-      [lastSecond, lastText] = [second, localTime(format, new Date(second * 1000))];
-    return lastText;
+    if (second === lastSecond) return lastText;
+    const time = new Date(second * 1000);
+    lastSecond = second;
+    return (lastText = strftime(time, format, localZoneAt(time)));
   };
 }
 
