@@ -1,16 +1,16 @@
 // Which way imports may point, type imports included. docs/architecture.md has the picture.
 
-/** A layer imports only from those before it. Where it lists its parts, so do they. */
+/** A layer imports only from those before it. Where it lists its folders, so do they. */
 const DAEMON_LAYERS = {
-  base: [],
+  base: ['rows', 'host', 'regex'],
   facts: ['tables', 'telemetry', 'cli'],
   protocols: ['http', 'http1', 'http2', 'proxy-protocol'],
   services: ['storage', 'cache', 'filters', 'backend'],
   transaction: [],
   vocabulary: ['variables', 'operations', 'vmods'],
-  language: [],
+  language: ['source', 'parse', 'generate', 'runtime'],
   steps: [],
-  transports: [],
+  transports: ['http2', 'http1'],
   control: [],
   programs: [],
 };
@@ -107,18 +107,19 @@ function forbid(name, comment, from, to) {
   return { name, comment, severity: 'error', from, to };
 }
 
-/** Nothing in a folder imports from one that comes later in the list. */
+/** Each folder may import from those before it: not from a later one, nor one that is not listed. */
 function ordered(parent, folders) {
-  return folders
-    .slice(0, -1)
-    .map((folder, index) =>
-      forbid(
-        'layers',
-        `In ${parent}, the order is ${folders.join(', ')}.`,
-        { path: `^${parent}/${folder}/` },
-        { path: `^${parent}/(${folders.slice(index + 1).join('|')})/` },
-      ),
-    );
+  return folders.map((folder, index) =>
+    forbid(
+      'layers',
+      `In ${parent}, the order is ${folders.join(', ')}.`,
+      { path: `^${parent}/${folder}/` },
+      {
+        path: `^${parent}/[^/]+/`,
+        pathNot: `^${parent}/(${folders.slice(0, index + 1).join('|')})/`,
+      },
+    ),
+  );
 }
 
 function membersOf({ folder, files }) {
@@ -138,12 +139,6 @@ export default {
     ...ordered('daemon/src/programs/manager', MANAGER_FOLDERS),
     ...ordered('vtc-runner/src', RUNNER_FOLDERS),
     forbid(
-      'in-a-layer',
-      'Each file of the daemon is in a layer, but for its public entry, which none imports.',
-      { path: '^daemon/src/' },
-      { path: '^daemon/src/', pathNot: `^daemon/src/(${Object.keys(DAEMON_LAYERS).join('|')})/` },
-    ),
-    forbid(
       'programs-apart',
       'What two programs share belongs in control.',
       { path: '^daemon/src/programs/([^/]+)/' },
@@ -157,9 +152,12 @@ export default {
     ),
     forbid(
       'daemon-stands-alone',
-      'The daemon imports neither the runner nor the reporters.',
+      'The daemon imports only its own layers, libraries and the manifest.',
       { path: '^daemon/src/' },
-      { path: '^(vtc-runner|reports)/' },
+      {
+        pathNot: ['^daemon/src/[^/]+/', 'node_modules/', '^package\\.json$'],
+        dependencyTypesNot: ['core'],
+      },
     ),
     forbid(
       'public-entry',

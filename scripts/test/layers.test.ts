@@ -46,7 +46,12 @@ describe('the rules on imports', () => {
   });
 
   it('refuse a folder that is no layer', () => {
-    expect(brokenBy([send, 'helpers/a'])).to.deep.equal(['in-a-layer']);
+    expect(brokenBy([send, 'helpers/a'])).to.deep.equal(['layers']);
+    expect(brokenBy(['services/cache/a', 'services/new/a'])).to.deep.equal(['layers']);
+  });
+
+  it('refuse a file outside the layers', () => {
+    expect(brokenBy([send, '../shared/a'])).to.deep.equal(['daemon-stands-alone']);
   });
 
   it('refuse a new circle', () => {
