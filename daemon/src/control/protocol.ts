@@ -22,7 +22,7 @@ export interface WorkerSettings {
   readonly protocolVersion: number;
   readonly telemetry: WorkerTelemetryPlan;
   /** VCL's `server.identity`. */
-  readonly identity: string;
+  readonly identity: Bytes;
   readonly stores: readonly StoreSpec[];
   readonly parametersJson: string;
   /** Whom to become once everything that needs privileges is done. */

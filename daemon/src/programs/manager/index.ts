@@ -1,13 +1,14 @@
-import { CliError } from '../../facts/cli/index.js';
+import { toBytes } from '../../base/bytes.js';
 import { keepDebuggerShut } from '../../base/host/debugger.js';
 import { type Host, SystemError } from '../../base/host/index.js';
+import { CliError } from '../../facts/cli/index.js';
 import { StoreError } from '../../services/storage/index.js';
-import { Lifetime } from './startup/lifetime.js';
+import { StartupError } from './basics/startup-error.js';
 import { isBackgroundCopy, startBackgroundCopy } from './startup/background.js';
 import { boot, compileOnly } from './startup/boot.js';
 import { checkFlags, CommandLine } from './startup/flags.js';
+import { Lifetime } from './startup/lifetime.js';
 import { referenceFor, usage } from './startup/references.js';
-import { StartupError } from './basics/startup-error.js';
 
 const EXIT_SYSTEM_ERROR = 1;
 const EXIT_BAD_CONFIGURATION = 2;
@@ -43,7 +44,9 @@ export function runManager(host: Host, program = 'vtcd'): void {
     const { message, stack } = error as Error;
     const text = isConfiguration || error instanceof SystemError ? message : stack;
     const hint = error instanceof StartupError ? '(-? gives usage)\n' : '';
-    host.processes.writeError(`Error: ${text?.trimEnd()}\n${hint}`);
+    const report = `Error: ${text?.trimEnd()}\n${hint}`;
+    // What the CLI says is bytes already.
+    host.processes.writeError(error instanceof CliError ? report : toBytes(report));
     lifetime.exit(isConfiguration ? EXIT_BAD_CONFIGURATION : EXIT_SYSTEM_ERROR);
   };
   host.processes.onUncaughtError(fail);

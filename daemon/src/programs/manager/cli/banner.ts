@@ -2,7 +2,7 @@ import type { Host } from '../../../base/host/index.js';
 import type { StoreSpec } from '../../../services/storage/index.js';
 import { VERSION_LINE } from '../../../control/version-line.js';
 import type { Jail } from '../basics/jail.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 
 export function describePlatform(host: Host, jail: Jail, stores: readonly StoreSpec[]): string {
   const { system, release, machine } = host.platform;
@@ -10,7 +10,7 @@ export function describePlatform(host: Host, jail: Jail, stores: readonly StoreS
   return [system, release, machine, ...flags].join(',');
 }
 
-export function banner(platform: string, workers: Roster): string {
+export function banner(platform: string, workers: Workers): string {
   const rule = '-'.repeat(29);
   const lines = [
     ...[rule, 'Varnish Cache CLI 1.0', rule],

@@ -16,7 +16,7 @@ import type { Parameters } from '../../../facts/tables/parameters.js';
 import type { ChangeQueue } from '../basics/change-queue.js';
 import type { Journal } from '../basics/journal.js';
 import { bindCommand, type ManagerCommand } from '../basics/manager-command.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 
 const TRUNCATION_NOTICE = '!\n[response was truncated]\n';
 
@@ -32,7 +32,7 @@ export class Console {
     private readonly journal: Journal,
     private readonly parameters: Parameters,
     private readonly changes: ChangeQueue,
-    private readonly workers: Roster,
+    private readonly workers: Workers,
   ) {}
 
   add<Parts>(table: readonly ManagerCommand<Parts>[], parts: NoInfer<Parts>): void {

@@ -7,14 +7,14 @@ import {
 } from '../../../facts/cli/index.js';
 import { PARAMETER_NAMES } from '../../../facts/tables/parameters.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import { RETIRED_PARAMETERS } from './aliases.js';
 import { isDefault, showAsJson, showBriefly, showInFull } from './display.js';
 import type { ParameterStore, ParameterView } from './store.js';
 
 interface ParameterParts {
   readonly parameters: ParameterStore;
-  readonly workers: Roster;
+  readonly workers: Workers;
   /** Puts a new value into effect in the manager. */
   readonly onChange: (name: string) => void;
 }

@@ -1,4 +1,4 @@
-import { badArgument, cannotDo } from '../../../facts/cli/index.js';
+import { type Bytes, toBytes, toText } from '../../../base/bytes.js';
 import {
   formatAddress,
   type Host,
@@ -9,6 +9,7 @@ import {
   type SocketAddress,
   SystemError,
 } from '../../../base/host/index.js';
+import { badArgument, cannotDo } from '../../../facts/cli/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import { LARGEST_DEPTH, type SocketDefinition } from './definition.js';
 
@@ -69,7 +70,9 @@ export class Binder {
           FAMILY_IS_MISSING.includes(error.code)
         )
           continue;
-        throw cannotDo(`Could not get socket ${formatAddress(binding.address)}: ${error.message}`);
+        throw cannotDo(
+          `Could not get socket ${toBytes(formatAddress(binding.address))}: ${error.message}`,
+        );
       }
     }
     return bindings.filter((binding) => binding.listener);
@@ -99,13 +102,13 @@ export class Binder {
     return depth ?? Math.min(this.parameters.listen_depth, LARGEST_DEPTH);
   }
 
-  private addressesOf(endpoint: string): SocketAddress[] {
+  private addressesOf(endpoint: Bytes): SocketAddress[] {
     if (!isUnixPath(endpoint))
       return eachPortOf(endpoint).flatMap((one) => resolveEndpoint(this.host.network, one, '80'));
     if (endpoint === '@') throw invalid('The empty abstract socket name is not supported');
-    if (Buffer.byteLength(endpoint) > MAXIMUM_UNIX_PATH_BYTES)
+    if (endpoint.length > MAXIMUM_UNIX_PATH_BYTES)
       throw invalid('Path too long for a Unix domain socket');
-    return [{ family: 'unix', path: endpoint }];
+    return [{ family: 'unix', path: toText(endpoint) }];
   }
 
   private async listen(address: SocketAddress, { depth }: SocketDefinition): Promise<Listener> {

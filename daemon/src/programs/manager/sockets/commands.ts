@@ -1,7 +1,8 @@
-import { badArgument, type CliRequest, formatJson, quoteWord } from '../../../facts/cli/index.js';
+import { toBytes } from '../../../base/bytes.js';
 import { type Accounts, formatAddress } from '../../../base/host/index.js';
-import { parseSeconds } from '../../../facts/tables/parameters.js';
 import type { SocketRow } from '../../../control/list-rows.js';
+import { badArgument, type CliRequest, formatJson, quoteWord } from '../../../facts/cli/index.js';
+import { parseSeconds } from '../../../facts/tables/parameters.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
 import { parseSocketCommand } from './definition.js';
 import { isServing, type ManagedSocket, type SocketTable } from './table.js';
@@ -18,7 +19,7 @@ async function listSockets(table: SocketTable): Promise<SocketRow[]> {
       name: definition.name,
       state,
       fd: listener?.descriptor ?? null,
-      bound_address: listener ? formatAddress(listener.address) : null,
+      bound_address: listener ? toBytes(formatAddress(listener.address)) : null,
       endpoint: definition.endpoint,
       endpoint_options: definition.endpointOptions,
       proto: definition.protocol.toUpperCase(),

@@ -1,5 +1,6 @@
-import { badArgument } from '../../../facts/cli/index.js';
+import { asBytes, type Bytes, toBytes, toText } from '../../../base/bytes.js';
 import { type Accounts, isUnixPath } from '../../../base/host/index.js';
+import { badArgument } from '../../../facts/cli/index.js';
 import type { SocketProtocol } from '../../../transaction/listen-socket.js';
 
 export interface SocketFileAccess {
@@ -11,7 +12,7 @@ export interface SocketFileAccess {
 /** What `-a`, `socket.add` or `socket.mod` asks for. */
 export interface SocketDefinition {
   readonly name: string;
-  readonly endpoint: string;
+  readonly endpoint: Bytes;
   /** As given, for `socket.list`. */
   readonly endpointOptions: readonly string[];
   readonly access: SocketFileAccess;
@@ -64,7 +65,8 @@ function parseAccess(
       access.mode = parseMode(value, place);
       continue;
     }
-    const account = key === 'user' ? accounts.findUser(value) : accounts.findGroup(value);
+    const name = toText(asBytes(value));
+    const account = key === 'user' ? accounts.findUser(name) : accounts.findGroup(name);
     if (!account) throw badArgument(`Unknown ${key} ${value} in ${place}`);
     access[key === 'user' ? 'userId' : 'groupId'] = account.id;
   }
@@ -92,13 +94,15 @@ function define(parts: Omit<SocketDefinition, 'access'>, context: Context): Sock
  * `nextName` names a socket that has none. Throws `CliError`.
  */
 function parseListenFlag(
-  text: string,
+  text: Bytes,
   accounts: Accounts,
   nextName: () => string,
 ): SocketDefinition[] {
   const [, givenName, rest] = /^(?:([^=,]*)=)?(.*)$/s.exec(text) ?? [];
   if (givenName && !rest) throw badArgument(`Empty named -a argument "${text}"`);
-  const [first, ...words] = rest.split(',').map((word) => word.trim());
+  const [first, ...words] = asBytes(rest)
+    .split(',')
+    .map((word) => word.trim());
   const endpoints = [first];
   const endpointOptions: string[] = [];
   let protocol: SocketProtocol | undefined;
@@ -117,7 +121,7 @@ function parseListenFlag(
 /** The sockets of all `-a` flags. Those without a name are called a0, a1 and so on. */
 export function parseListenFlags(flags: readonly string[], accounts: Accounts): SocketDefinition[] {
   let unnamed = 0;
-  return flags.flatMap((flag) => parseListenFlag(flag, accounts, () => `a${unnamed++}`));
+  return flags.flatMap((flag) => parseListenFlag(toBytes(flag), accounts, () => `a${unnamed++}`));
 }
 
 function parseDepth(option: string): number {
@@ -132,7 +136,7 @@ function parseDepth(option: string): number {
 /** Reads the arguments of `socket.add` or `socket.mod`. Throws `CliError`. */
 export function parseSocketCommand(
   command: 'socket.add' | 'socket.mod',
-  words: readonly string[],
+  words: readonly Bytes[],
   accounts: Accounts,
 ): { definition: SocketDefinition; isClosed: boolean } {
   const rest = [...words];

@@ -1,5 +1,6 @@
-import { cannotDo, CliStatus } from '../../../facts/cli/index.js';
+import { toBytes } from '../../../base/bytes.js';
 import { formatAddress, type Randomness } from '../../../base/host/index.js';
+import { cannotDo, CliStatus } from '../../../facts/cli/index.js';
 import type { WorkerProcess } from '../workers/worker-process.js';
 import type { Binding } from './binder.js';
 import type { SocketDefinition } from './definition.js';
@@ -44,7 +45,7 @@ export async function handOver(
       if (status !== CliStatus.ok || text !== nonce) {
         await worker.ask({ kind: 'withdrawOffers' });
         throw cannotDo(
-          `Could not pass socket ${name} (${formatAddress(address)}) to the worker: ${text}`,
+          `Could not pass socket ${name} (${toBytes(formatAddress(address))}) to the worker: ${text}`,
         );
       }
       nonces.push(nonce);

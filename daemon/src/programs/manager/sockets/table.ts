@@ -5,7 +5,7 @@ import type { Order } from '../../../control/protocol.js';
 import type { Retirement } from '../../../transaction/workload/retirement.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import type { ChangeQueue } from '../basics/change-queue.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import type { WorkerProcess } from '../workers/worker-process.js';
 import { Binder, type Binding, isSameAddress } from './binder.js';
 import type { SocketDefinition } from './definition.js';
@@ -37,7 +37,7 @@ export class SocketTable {
     private readonly host: Host,
     parameters: Parameters,
     private readonly changes: ChangeQueue,
-    private readonly workers: Roster,
+    private readonly workers: Workers,
   ) {
     this.binder = new Binder(host, parameters);
   }

@@ -1,7 +1,8 @@
+import { toText } from '../../../base/bytes.js';
 import { formatAddress, type Host } from '../../../base/host/index.js';
+import { attempt } from '../basics/startup-error.js';
 import { parseListenFlags, type SocketDefinition } from '../sockets/definition.js';
 import type { SocketTable } from '../sockets/table.js';
-import { attempt } from '../basics/startup-error.js';
 
 const FIRST_INHERITED_DESCRIPTOR = 3;
 
@@ -49,7 +50,7 @@ export async function openBootSockets(
     sockets.add(parseListenFlags([flag], host.accounts)[0], false);
   const names = inheritSockets(host, sockets);
   for (const definition of definitions) {
-    takeOverSocketFile(host, sockets, definition.endpoint);
+    takeOverSocketFile(host, sockets, toText(definition.endpoint));
     await sockets.add(definition, false);
   }
   for (const [index, listener] of sockets.binder.inherited.entries()) {

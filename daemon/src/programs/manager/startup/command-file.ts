@@ -1,3 +1,5 @@
+import { asBytes, toText } from '../../../base/bytes.js';
+import type { Host } from '../../../base/host/index.js';
 import {
   CliError,
   CliStatus,
@@ -5,9 +7,8 @@ import {
   encodeResponse,
   type ReceivedCommand,
 } from '../../../facts/cli/index.js';
-import type { Host } from '../../../base/host/index.js';
-import type { Console } from '../cli/console.js';
 import { attempt, StartupError } from '../basics/startup-error.js';
+import type { Console } from '../cli/console.js';
 
 /** The commands of an `-I` file. */
 export function readCommandFile(host: Host, path: string): ReceivedCommand[] {
@@ -38,7 +39,9 @@ export async function runCommandFile(
     say(`> ${line}\n`);
     const response = await console.execute(words);
     if (response.status !== CliStatus.ok && response.status !== CliStatus.truncated && !mayFail) {
-      throw new StartupError(`-I file CLI command failed (${response.status})\n${response.text}`);
+      throw new StartupError(
+        `-I file CLI command failed (${response.status})\n${toText(asBytes(response.text))}`,
+      );
     }
     say(encodeResponse(response));
   }

@@ -1,6 +1,7 @@
+import { toBytes } from '../../../base/bytes.js';
 import type { Host } from '../../../base/host/index.js';
-import type { StoreSpec } from '../../../services/storage/index.js';
 import type { ManagerTelemetry } from '../../../facts/telemetry/manager-telemetry.js';
+import type { StoreSpec } from '../../../services/storage/index.js';
 import { ChangeQueue } from '../basics/change-queue.js';
 import type { Jail } from '../basics/jail.js';
 import type { Journal } from '../basics/journal.js';
@@ -20,7 +21,7 @@ import { VclCatalog } from '../vcl/catalog.js';
 import { VCL_COMMANDS } from '../vcl/commands.js';
 import { VclLoader } from '../vcl/loading.js';
 import { Casualties } from '../workers/casualties.js';
-import { Roster } from '../workers/roster.js';
+import { Workers } from '../workers/workers.js';
 
 /** What the flags settle before there is a daemon. */
 export interface Configuration {
@@ -36,7 +37,7 @@ export interface Configuration {
 export interface Daemon {
   readonly platform: string;
   readonly changes: ChangeQueue;
-  readonly workers: Roster;
+  readonly workers: Workers;
   readonly casualties: Casualties;
   readonly sockets: SocketTable;
   readonly vcls: VclCatalog;
@@ -59,14 +60,14 @@ export function assembleDaemon(
   const platform = describePlatform(host, jail, stores);
 
   const changes = new ChangeQueue();
-  const workers = new Roster();
+  const workers = new Workers();
   const casualties = new Casualties(clock, journal, parameters, counters);
   const sockets = new SocketTable(host, parameters, changes, workers);
   const vcls = new VclCatalog(clock, parameters, changes, workers);
   const loader = new VclLoader({ host, jail, parameters, stores }, vcls, sockets);
   const launcher = new Launcher(
     { host, journal, parameters, telemetry, casualties, workers, sockets },
-    { identity, stores, runAs: jail.workerIdentity },
+    { identity: toBytes(identity), stores, runAs: jail.workerIdentity },
   );
   const supervisor = new Supervisor({
     clock,

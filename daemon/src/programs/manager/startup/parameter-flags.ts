@@ -1,9 +1,10 @@
+import { toBytes } from '../../../base/bytes.js';
 import type { StoreSpec } from '../../../services/storage/index.js';
 import type { Journal } from '../basics/journal.js';
+import { StartupError } from '../basics/startup-error.js';
 import { PARAMETERS_NOW_FLAGS } from '../parameters/aliases.js';
 import { ParameterStore } from '../parameters/store.js';
 import type { CommandLine } from './flags.js';
-import { StartupError } from '../basics/startup-error.js';
 
 function splitSetting(setting: string): [name: string, value: string] {
   const equals = setting.indexOf('=');
@@ -44,9 +45,9 @@ export function parametersFromFlags(
   const store = new ParameterStore(stores.map(({ name }) => name));
   for (const flag of line.flags) {
     if (flag.letter === 'r')
-      for (const name of flag.value.match(/[^\s,]+/g) ?? []) store.protect(name);
+      for (const name of flag.value.match(/[^\s,]+/g) ?? []) store.protect(toBytes(name));
     for (const [name, value] of settingsOf(flag.letter, flag.value)) {
-      const remark = PARAMETERS_NOW_FLAGS.has(name) ? '' : store.set(name, value);
+      const remark = PARAMETERS_NOW_FLAGS.has(name) ? '' : store.set(toBytes(name), toBytes(value));
       if (remark) journal.write('Warning', remark.trimEnd());
     }
   }

@@ -2,14 +2,14 @@ import type { Processes } from '../../../base/host/index.js';
 import type { ChangeQueue } from '../basics/change-queue.js';
 import type { Journal } from '../basics/journal.js';
 import type { Supervisor } from '../supervision/supervisor.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import type { Lifetime } from './lifetime.js';
 
 interface ShutdownParts {
   readonly processes: Processes;
   readonly journal: Journal;
   readonly changes: ChangeQueue;
-  readonly workers: Roster;
+  readonly workers: Workers;
   readonly supervisor: Supervisor;
   readonly lifetime: Lifetime;
 }

@@ -2,12 +2,12 @@ import { badArgument, cannotDo, formatJson } from '../../../facts/cli/index.js';
 import type { CounterValues } from '../../../facts/tables/counters.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
 import type { Casualties } from '../workers/casualties.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import type { Supervisor } from './supervisor.js';
 
 interface WorkerParts {
   readonly supervisor: Supervisor;
-  readonly workers: Roster;
+  readonly workers: Workers;
   readonly casualties: Casualties;
   readonly counters: CounterValues<'MGT'>;
   readonly managerId: number;

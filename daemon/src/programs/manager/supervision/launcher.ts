@@ -8,7 +8,7 @@ import type { WorkerTelemetryPlan } from '../../../facts/telemetry/worker-teleme
 import type { Journal } from '../basics/journal.js';
 import type { SocketTable } from '../sockets/table.js';
 import type { Casualties } from '../workers/casualties.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import { spawnWorker, WorkerProcess } from '../workers/worker-process.js';
 
 /** The settings that are the same for each worker of a daemon. */
@@ -20,7 +20,7 @@ interface LauncherParts {
   readonly parameters: Parameters;
   readonly telemetry: ManagerTelemetry;
   readonly casualties: Casualties;
-  readonly workers: Roster;
+  readonly workers: Workers;
   readonly sockets: SocketTable;
 }
 

@@ -6,7 +6,7 @@ import type { ChangeQueue } from '../basics/change-queue.js';
 import type { Journal } from '../basics/journal.js';
 import type { SocketTable } from '../sockets/table.js';
 import type { VclCatalog } from '../vcl/catalog.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import type { WorkerProcess } from '../workers/worker-process.js';
 import type { Launcher } from './launcher.js';
 
@@ -17,7 +17,7 @@ interface SupervisorParts {
   readonly journal: Journal;
   readonly parameters: Parameters;
   readonly changes: ChangeQueue;
-  readonly workers: Roster;
+  readonly workers: Workers;
   readonly launcher: Launcher;
   readonly sockets: SocketTable;
   readonly vcls: VclCatalog;

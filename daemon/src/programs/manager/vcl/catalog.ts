@@ -4,7 +4,7 @@ import type { CompiledVcl } from '../../../language/index.js';
 import type { Order } from '../../../control/protocol.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import type { ChangeQueue } from '../basics/change-queue.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 
 export type VclState = 'auto' | 'cold' | 'warm';
 
@@ -40,7 +40,7 @@ export class VclCatalog {
     private readonly clock: Clock,
     private readonly parameters: Parameters,
     private readonly changes: ChangeQueue,
-    private readonly workers: Roster,
+    private readonly workers: Workers,
   ) {}
 
   get all(): VclEntry[] {

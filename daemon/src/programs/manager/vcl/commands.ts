@@ -2,7 +2,7 @@ import { globMatcher } from '../../../base/glob.js';
 import { asBytes, type Bytes } from '../../../base/bytes.js';
 import { badArgument, cannotDo, type CliRequest, formatJson } from '../../../facts/cli/index.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import type { VclCatalog, VclEntry } from './catalog.js';
 import { formatDependencies, formatSymbols, formatVclRows, listVcls } from './listing.js';
 import { parseVclState, type VclLoader, type VclOrigin } from './loading.js';
@@ -10,7 +10,7 @@ import { parseVclState, type VclLoader, type VclOrigin } from './loading.js';
 interface VclParts {
   readonly vcls: VclCatalog;
   readonly loader: VclLoader;
-  readonly workers: Roster;
+  readonly workers: Workers;
 }
 
 function loading(originOf: (word: Bytes) => VclOrigin): ManagerCommand<VclParts>['run'] {

@@ -1,7 +1,7 @@
 import { formatColumns } from '../../../facts/cli/index.js';
 import type { VclRow } from '../../../control/list-rows.js';
 import type { VclReport } from '../../../control/protocol.js';
-import type { Roster } from '../workers/roster.js';
+import type { Workers } from '../workers/workers.js';
 import type { VclCatalog, VclEntry } from './catalog.js';
 
 function rowOf(catalog: VclCatalog, entry: VclEntry, reports?: readonly VclReport[]): VclRow {
@@ -18,7 +18,7 @@ function rowOf(catalog: VclCatalog, entry: VclEntry, reports?: readonly VclRepor
   return { status, state: entry.state, temperature, busy, name, labels: dependants };
 }
 
-export async function listVcls(vcls: VclCatalog, workers: Roster): Promise<VclRow[]> {
+export async function listVcls(vcls: VclCatalog, workers: Workers): Promise<VclRow[]> {
   const reports = (await workers.current?.report())?.vcls;
   const stillInUse = (reports ?? []).filter((report) => report.isDiscarded);
   return [

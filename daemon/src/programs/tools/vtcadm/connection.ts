@@ -1,4 +1,4 @@
-import { CliClient, type CliResponse, CliStatus, quoteWord } from '../../../facts/cli/index.js';
+import { toBytes } from '../../../base/bytes.js';
 import {
   type Connection,
   type HeldFile,
@@ -7,6 +7,7 @@ import {
   SystemError,
 } from '../../../base/host/index.js';
 import { type CliContact, contactFileOf, findWorkFolder } from '../../../control/work-folder.js';
+import { CliClient, type CliResponse, CliStatus, quoteWord } from '../../../facts/cli/index.js';
 import { sleep } from '../common/sleep.js';
 
 const SECONDS_BETWEEN_ATTEMPTS = 0.05;
@@ -59,7 +60,7 @@ async function dial(
     if (!(error instanceof SystemError)) throw error;
     cause = error.message;
   }
-  return new AdminError(`Connection failed (${endpoints.join(', ')}): ${cause}`);
+  return new AdminError(toBytes(`Connection failed (${endpoints.join(', ')}): ${cause}`));
 }
 
 interface Contact extends CliContact {
@@ -81,12 +82,13 @@ function readContact(host: Host, name: string | undefined): Contact | undefined 
   try {
     const [bytes, { isForeign, status }] = readHeld(host, path);
     const contact = JSON.parse(bytes.toString()) as CliContact;
-    if (contact.version !== 1) throw new AdminError(`${path} is from a later version of vtcd`);
+    if (contact.version !== 1)
+      throw new AdminError(toBytes(`${path} is from a later version of vtcd`));
     return { ...contact, strangerId: isForeign ? status.userId : undefined };
   } catch (error) {
     if (!(error instanceof SystemError)) throw error;
     if (error.code === 'ENOENT') return undefined;
-    throw new AdminError(`Cannot open ${path}: ${error.message}`);
+    throw new AdminError(toBytes(`Cannot open ${path}: ${error.message}`));
   }
 }
 
@@ -104,7 +106,7 @@ async function dialByName(
     if (host.clock.monotonic() >= deadline) {
       const cause =
         result instanceof AdminError ? result.message : `Nothing in ${findWorkFolder(host, name)}`;
-      throw new AdminError(`Could not get hold of varnishd, is it running?\n${cause}`);
+      throw new AdminError(toBytes(`Could not get hold of varnishd, is it running?\n${cause}`));
     }
     await sleep(host, SECONDS_BETWEEN_ATTEMPTS);
   }
@@ -118,11 +120,13 @@ function readSecret(host: Host, path: string | undefined, strangerId?: number): 
     const [secret, { status }] = readHeld(host, path);
     if (status.userId === strangerId) return secret;
     throw new AdminError(
-      `The daemon is another user's, and names a secret that is not theirs. If you trust it, use -T and -S ${JSON.stringify(path)}`,
+      toBytes(
+        `The daemon is another user's, and names a secret that is not theirs. If you trust it, use -T and -S ${JSON.stringify(path)}`,
+      ),
     );
   } catch (error) {
     throw error instanceof SystemError
-      ? new AdminError(`Cannot open "${path}": ${error.message}`)
+      ? new AdminError(toBytes(`Cannot open "${path}": ${error.message}`))
       : error;
   }
 }

@@ -2,7 +2,7 @@ import type { Order, WorkerReport } from '../../../control/protocol.js';
 import type { WorkerProcess } from './worker-process.js';
 
 /** The workers that have come up and not yet ended. Only the supervisor changes who they are. */
-export class Roster {
+export class Workers {
   private accepting: WorkerProcess | undefined;
   private readonly replaced = new Set<WorkerProcess>();
 
