@@ -10,10 +10,12 @@ const PIECE = Buffer.alloc(64 * 1024);
 function stalledPass({ cache, query }, streams = true) {
   const object = cache.createPrivate();
   const { log, req } = query('/pass');
-  const writer = cache.beginFetch(object, log);
+  const writer = cache.beginFetch(object, undefined, log);
   const head = new Head('HTTP/1.1', 200, 'OK', []);
   const pass = { object, failure: undefined as any };
-  expect(writer.open({ head, bereq: req, store: undefined, treatment: 'private' })).to.be.true;
+  const lifetime = { origin: 0, ttl: 0, grace: 0, keep: 0 };
+  expect(writer.open({ head, bereq: req, lifetime, store: undefined, treatment: 'private' })).to.be
+    .true;
   if (streams) writer.publish();
   const source = { read: () => (object.length < 400 * MiB ? PIECE : WAIT), close() {} };
   writer.fill(
