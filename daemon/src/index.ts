@@ -1,6 +1,6 @@
 // The daemon's public entry: all that the runner may import.
 import type { Host, Program } from './base/host/index.js';
-import type { CompileOptions, CompileResult, MainSource } from './language/index.js';
+import type { CompileOptions, CompileResult, VclOrigin } from './language/index.js';
 
 export * from './base/host/index.js';
 export * from './base/host/node/index.js';
@@ -30,7 +30,7 @@ export async function loadPrograms(): Promise<Record<Program, (host: Host) => vo
 
 /** The compiler alone, for `vtc check`. It brings every module with it. */
 export async function loadVclCompiler(): Promise<{
-  compileVcl: (main: MainSource, options: Omit<CompileOptions, 'modules'>) => CompileResult;
+  compileVcl: (main: VclOrigin, options: Omit<CompileOptions, 'modules'>) => CompileResult;
   createParameters: typeof import('./facts/tables/parameters.js').createParameters;
 }> {
   const { compileVcl } = await import('./language/compile.js');

@@ -39,7 +39,8 @@ export function toText(bytes: Bytes): string {
  * Those keep one character for each byte, since U+FFFD would make different values look the same.
  */
 export function toReadable(bytes: Bytes): string {
-  return isUtf8(bufferOf(bytes)) ? toText(bytes) : bytes;
+  const buffer = bufferOf(bytes);
+  return isUtf8(buffer) ? buffer.toString('utf8') : bytes;
 }
 
 /** Like `slice`, but an end that is inside a UTF-8 character moves back to its start. */

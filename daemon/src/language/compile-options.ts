@@ -1,3 +1,4 @@
+import type { Bytes } from '../base/bytes.js';
 import type { Host } from '../base/host/index.js';
 import type { Parameters } from '../facts/tables/parameters.js';
 import type { ModuleRegistry } from '../transaction/modules/registry.js';
@@ -12,4 +13,10 @@ export interface CompileOptions {
   readonly labels: readonly string[];
   /** The names of the listen sockets. */
   readonly sockets?: readonly string[];
+}
+
+/** Without `text`, `name` is a file, which is looked for on `vcl_path` unless it is absolute. */
+export interface VclOrigin {
+  readonly name: Bytes;
+  readonly text?: Bytes;
 }

@@ -1,6 +1,5 @@
-import type { Bytes } from '../base/bytes.js';
 import { check } from './check.js';
-import type { CompileOptions } from './compile-options.js';
+import type { CompileOptions, VclOrigin } from './compile-options.js';
 import type { CompiledVcl, CompileResult } from './compiled-vcl.js';
 import { generate } from './generate/program.js';
 import { parseProgram } from './parse/program.js';
@@ -8,12 +7,7 @@ import { CompileError } from './source/diagnostics.js';
 import { readProgram } from './source/includes.js';
 import { Unit } from './unit.js';
 
-export interface MainSource {
-  readonly name: Bytes;
-  readonly text?: Bytes;
-}
-
-function build(main: MainSource, unit: Unit): CompiledVcl {
+function build(main: VclOrigin, unit: Unit): CompiledVcl {
   const { sources, tokens } = readProgram(main, unit.options);
   parseProgram(tokens, unit);
   check(unit);
@@ -36,11 +30,7 @@ function build(main: MainSource, unit: Unit): CompiledVcl {
   };
 }
 
-/**
- * Without `text`, `name` is a file, which is looked for on `vcl_path`
- * unless it is absolute.
- */
-export function compileVcl(main: MainSource, options: CompileOptions): CompileResult {
+export function compileVcl(main: VclOrigin, options: CompileOptions): CompileResult {
   const unit = new Unit(options);
   try {
     const vcl = build(main, unit);

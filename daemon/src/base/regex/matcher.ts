@@ -1,4 +1,5 @@
 // Stands in for libpcre2. It tries the same ways in the same order, and counts its steps.
+import { toLower } from '../letter-case.js';
 import { RegexLimitError } from './errors.js';
 import type { ByteTable, Instruction, Program } from './program.js';
 
@@ -16,10 +17,6 @@ interface WayBack {
   at: number;
   readonly last: number;
   readonly trailLength: number;
-}
-
-function lowerCase(text: string): string {
-  return text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
 }
 
 /** All searches of one subject share one allowance, so `regsuball` cannot multiply it. */
@@ -151,7 +148,7 @@ export class Matcher {
     const wanted = this.subject.slice(start, end);
     const found = this.subject.slice(at, at + wanted.length);
     this.stepsLeft -= wanted.length;
-    const isSame = step.ignoresCase ? lowerCase(found) === lowerCase(wanted) : found === wanted;
+    const isSame = step.ignoresCase ? toLower(found) === toLower(wanted) : found === wanted;
     return isSame ? at + wanted.length : FAILED;
   }
 

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { asBytes, type Bytes } from '../../base/bytes.js';
+import { asBytes, type Bytes, NO_BYTES } from '../../base/bytes.js';
 import { candidatesOn, expandGlob, readFirst } from '../../base/search-path.js';
 import { BUILTIN_VCL } from '../builtin.js';
-import type { CompileOptions } from '../compile-options.js';
+import type { CompileOptions, VclOrigin } from '../compile-options.js';
 import { LIMITS } from '../limits.js';
 import { at, reject } from './diagnostics.js';
 import { tokenize } from './lexer.js';
@@ -18,7 +18,7 @@ export interface Program {
 
 function endOf(source: Source): Token {
   const end = source.text.length;
-  return { kind: 'EOI', text: '', value: asBytes(''), source, start: end, end };
+  return { kind: 'EOI', text: '', value: NO_BYTES, source, start: end, end };
 }
 
 /** The `include` of a file, then the `include` of the file that holds that one, and so on. */
@@ -106,10 +106,7 @@ class Includer {
   }
 }
 
-export function readProgram(
-  main: { readonly name: Bytes; readonly text?: Bytes },
-  options: CompileOptions,
-): Program {
+export function readProgram(main: VclOrigin, options: CompileOptions): Program {
   const includer = new Includer(options);
   if (main.text === undefined) includer.addFile(main.name);
   else includer.addText(main.name, main.text);

@@ -1,21 +1,22 @@
 /** What generated code calls for all that is more than a JavaScript operator. */
-import type { Workspace } from '../../protocols/http/workspace.js';
-import type { Director } from '../../services/backend/index.js';
 import { type InternetAddress, unmapIp } from '../../base/host/index.js';
+import { toLower, toUpper } from '../../base/letter-case.js';
+import type { Regex } from '../../base/regex/regex.js';
+import { LARGEST_INT, LARGEST_REAL } from '../../facts/tables/vcl-types.js';
+import { Tag } from '../../facts/telemetry/writer.js';
 import { formatDate } from '../../protocols/http/date.js';
 import type { Fields } from '../../protocols/http/fields.js';
 import { Message } from '../../protocols/http/message.js';
+import type { Workspace } from '../../protocols/http/workspace.js';
+import type { Director } from '../../services/backend/index.js';
 import type { Store } from '../../services/storage/index.js';
+import type { HeaderReference } from '../../transaction/modules/vmod.js';
+import type { VclContext } from '../../transaction/vcl-context.js';
 import { fetchOf, requestOf } from '../variables/definition.js';
 import { checkStatus } from '../variables/message.js';
-import { Tag } from '../../facts/telemetry/writer.js';
-import type { HeaderReference } from '../../transaction/modules/vmod.js';
-import type { Regex } from '../../base/regex/regex.js';
-import { LARGEST_INT, LARGEST_REAL } from '../../facts/tables/vcl-types.js';
 import type { Acl } from './acl.js';
-import type { VclContext } from '../../transaction/vcl-context.js';
+import { formatReal } from './format-real.js';
 import { headerLine, isHeaderValue } from './headers.js';
-import { formatReal, toLower, toUpper } from './text.js';
 
 type Text = string | undefined;
 
@@ -71,10 +72,7 @@ function divisor(context: VclContext, value: number): number {
 
 /** `ban()` and `std.ban()`. Returns what is wrong with the expression, if anything. */
 export function ban(context: VclContext, expression: Text): Text {
-  const error =
-    expression === undefined
-      ? 'Null argument'
-      : context.services.cache.bans.add(expression, context.log.id);
+  const error = context.services.cache.bans.add(expression, context.log.id);
   if (error !== undefined) context.log.text(Tag.VCL_Error, `ban(): ${error}`);
   return error;
 }

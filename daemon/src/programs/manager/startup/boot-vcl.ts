@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { asBytes, bytesOf, toBytes, toText } from '../../../base/bytes.js';
 import { type Host, isUnixPath } from '../../../base/host/index.js';
+import type { VclOrigin } from '../../../language/index.js';
 import { attempt, StartupError } from '../basics/startup-error.js';
-import type { VclOrigin } from '../vcl/loading.js';
 import { absolute } from './files.js';
 import type { CommandLine } from './flags.js';
 

@@ -1,15 +1,5 @@
 import { join } from 'node:path';
 import type { Host } from '../../../base/host/index.js';
-import { parseStoreSpecs, prepareStores } from '../../../services/storage/index.js';
-import { ManagerTelemetry } from '../../../facts/telemetry/manager-telemetry.js';
-import { callMaster, offerCli } from '../cli/endpoints.js';
-import { type CliService, CliSession } from '../cli/session.js';
-import { assembleDaemon, type Configuration, type Daemon } from './daemon.js';
-import { enterJail } from '../basics/jail.js';
-import { Journal } from '../basics/journal.js';
-import type { Lifetime } from './lifetime.js';
-import { parseListenFlags, type SocketDefinition } from '../sockets/definition.js';
-import { compile, type VclOrigin } from '../vcl/loading.js';
 import { VERSION_LINE } from '../../../control/version-line.js';
 import {
   type CliContact,
@@ -17,12 +7,23 @@ import {
   type WorkFolder,
   workFolderFor,
 } from '../../../control/work-folder.js';
+import { ManagerTelemetry } from '../../../facts/telemetry/manager-telemetry.js';
+import type { VclOrigin } from '../../../language/index.js';
+import { parseStoreSpecs, prepareStores } from '../../../services/storage/index.js';
+import { enterJail } from '../basics/jail.js';
+import { Journal } from '../basics/journal.js';
+import { callMaster, offerCli } from '../cli/endpoints.js';
+import { type CliService, CliSession } from '../cli/session.js';
+import { parseListenFlags, type SocketDefinition } from '../sockets/definition.js';
+import { compile } from '../vcl/loading.js';
 import { announceReady } from './background.js';
 import { openBootSockets } from './boot-sockets.js';
 import { readBootVcls } from './boot-vcl.js';
 import { addsSockets, readCommandFile, runCommandFile } from './command-file.js';
+import { assembleDaemon, type Configuration, type Daemon } from './daemon.js';
 import { absolute, claimPidFile, prepareSecret } from './files.js';
 import type { CommandLine } from './flags.js';
+import type { Lifetime } from './lifetime.js';
 import { holdWorkFolder } from './own-folder.js';
 import { formerParameter, parametersFromFlags } from './parameter-flags.js';
 import { Shutdown } from './shutdown.js';

@@ -1,11 +1,12 @@
-import { globMatcher } from '../../../base/glob.js';
 import { asBytes, type Bytes } from '../../../base/bytes.js';
+import { globMatcher } from '../../../base/glob.js';
 import { badArgument, cannotDo, type CliRequest, formatJson } from '../../../facts/cli/index.js';
+import type { VclOrigin } from '../../../language/index.js';
 import type { ManagerCommand } from '../basics/manager-command.js';
 import type { Workers } from '../workers/workers.js';
 import type { VclCatalog, VclEntry } from './catalog.js';
 import { formatDependencies, formatSymbols, formatVclRows, listVcls } from './listing.js';
-import { parseVclState, type VclLoader, type VclOrigin } from './loading.js';
+import { parseVclState, type VclLoader } from './loading.js';
 
 interface VclParts {
   readonly vcls: VclCatalog;

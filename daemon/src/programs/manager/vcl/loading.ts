@@ -1,20 +1,13 @@
-import type { Bytes } from '../../../base/bytes.js';
 import { type Host, isUnixPath } from '../../../base/host/index.js';
 import { badArgument, cannotDo } from '../../../facts/cli/index.js';
 import type { Parameters } from '../../../facts/tables/parameters.js';
 import { compileVcl } from '../../../language/compile.js';
-import type { CompiledVcl, CompileOptions } from '../../../language/index.js';
+import type { CompiledVcl, CompileOptions, VclOrigin } from '../../../language/index.js';
 import type { StoreSpec } from '../../../services/storage/index.js';
 import { MODULES } from '../../../vocabulary/vmods/registry.js';
 import type { Jail } from '../basics/jail.js';
 import type { SocketTable } from '../sockets/table.js';
 import type { VclCatalog, VclState } from './catalog.js';
-
-/** Without `text`, `name` is a file. */
-export interface VclOrigin {
-  readonly name: Bytes;
-  readonly text?: Bytes;
-}
 
 /** What every compilation of one daemon has in common. */
 export interface CompilerSettings {

@@ -105,8 +105,10 @@ async function dialByName(
     if (contact && result && !(result instanceof AdminError)) return [result, contact];
     if (host.clock.monotonic() >= deadline) {
       const cause =
-        result instanceof AdminError ? result.message : `Nothing in ${findWorkFolder(host, name)}`;
-      throw new AdminError(toBytes(`Could not get hold of varnishd, is it running?\n${cause}`));
+        result instanceof AdminError
+          ? result.message
+          : toBytes(`Nothing in ${findWorkFolder(host, name)}`);
+      throw new AdminError(`Could not get hold of varnishd, is it running?\n${cause}`);
     }
     await sleep(host, SECONDS_BETWEEN_ATTEMPTS);
   }

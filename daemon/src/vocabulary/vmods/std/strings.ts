@@ -1,12 +1,12 @@
 import { matchesGlob } from '../../../base/glob.js';
+import { toLower, toUpper } from '../../../base/letter-case.js';
 import { strftime } from '../../../base/strftime.js';
-import { borrow, converted } from '../../operations/operations.js';
-import { toLower, toUpper } from '../../operations/text.js';
 import type {
   HeaderReference,
   VclContext,
   VmodFunction,
 } from '../../../transaction/modules/vmod.js';
+import { borrow, converted } from '../../operations/operations.js';
 
 /** What Varnish needs for each parameter while it sorts. */
 const SORTING_BYTES = 16;
